@@ -17,11 +17,14 @@ from reporting import geometric_mean, print_table
 from threadpoolctl import threadpool_limits
 
 import evominlp
-from evominlp.metaheur._points import sample_uniformly
-from evominlp.metaheur._search import island, moves, restarts
-from evominlp.metaheur._search.context import Context
-from evominlp.metaheur._search.monitor import Monitor
-from evominlp.metaheur._search.settings import Settings
+from evominlp._options import Options
+from evominlp._solving.searching import search_settings
+from evominlp.metaheur._core.context import Context
+from evominlp.metaheur._core.monitor import Monitor
+from evominlp.metaheur._core.points import sample_uniformly
+from evominlp.metaheur._evolution import restarts
+from evominlp.metaheur._search import island
+from evominlp.metaheur._tactics import extremes, sample
 from evominlp.translate._presolve.chain import STEPS, Presolved
 from evominlp.translate._reading.formulation import formulate
 from evominlp.translate._symbolic.lowering import lower
@@ -39,7 +42,7 @@ VARIANTS = {
     "No presolve": Variant(("presolve",)),
     "No sampling across magnitudes": Variant(("magnitudes",)),
     "No propagation after rounding": Variant(("propagation",)),
-    "No descents from random points": Variant(("sample",)),
+    "No local solves from random points": Variant(("sample",)),
     "No breeding": Variant(("breed",)),
     "No shaking": Variant(("shake",)),
     "No breeding or shaking": Variant(("breed", "shake")),
@@ -51,7 +54,7 @@ VARIANTS = {
 }
 ENGINES = {
     "Everything": Variant(),
-    "No descent: DE, PSO and the library solvers": Variant(("descent",)),
+    "No interior point: DE, PSO and the library solvers": Variant(("interior point",)),
     "DE and damped repair alone": Variant((), DE_ALONE),
     "DE and plain repair alone": Variant(("damping",), DE_ALONE),
     "DE alone": Variant((), (*DE_ALONE, ("repair_steps", 0))),
@@ -63,15 +66,14 @@ def run(problem, instance, variant, seed, budget):
     if "propagation" in variant.without:
         unlinked = problem.network._replace(user_starts=0 * problem.network.user_starts)
         problem = dataclasses.replace(problem, network=unlinked)
-    settings = Settings(
-        seed=seed,
-        target=instance.sign * instance.target,
-        without=frozenset(variant.without),
-        **dict(variant.options),
-    )
+    options = {"seed": seed, "target": instance.target, **dict(variant.options)}
+    settings = search_settings(Options(options), instance.sign)
+    settings = dataclasses.replace(settings, without=frozenset(variant.without))
     context = Context(problem, settings, Monitor(None))
     with contextlib.ExitStack() as patches, np.errstate(all="ignore"):
-        for module in (island, moves, restarts) if "magnitudes" in variant.without else ():
+        for module in (
+            (island, extremes, sample, restarts) if "magnitudes" in variant.without else ()
+        ):
             patches.enter_context(
                 mock.patch.object(module, "sample_across_magnitudes", sample_uniformly)
             )

@@ -14,22 +14,23 @@ from distributed import Client, LocalCluster
 from reporting import geometric_mean, print_machine, print_table
 
 import evominlp
+from evominlp._options import Options
 from evominlp._solving.preparing import formulate_one_objective, prepare
 from evominlp._solving.process import one_blas_thread, warm_up
+from evominlp._solving.searching import search_settings
+from evominlp.metaheur._core.context import Context
+from evominlp.metaheur._core.monitor import Monitor
 from evominlp.metaheur._parallel.cluster import Cluster, pack
-from evominlp.metaheur._parallel.legs import Orders
+from evominlp.metaheur._parallel.driver import search
+from evominlp.metaheur._parallel.epochs import Orders
 from evominlp.metaheur._parallel.sizing import Resources
-from evominlp.metaheur._search.context import Context
-from evominlp.metaheur._search.driver import search
 from evominlp.metaheur._search.island import Island
-from evominlp.metaheur._search.monitor import Monitor
-from evominlp.metaheur._search.settings import Settings
 
 MEDIUM = ("batch_nc", "ex8_3_4", "heatexch_gen1", "nous1", "synheat", "waterund14")
 SMALL = ("alkyl", "chem", "ex1221", "ex5_4_4", "ex6_2_7", "ghg_1veh", "nvs24", "trig")
 EXCHANGED = ("alkyl", "synheat", "hda")
 EXCHANGES = 30
-ENDLESS = Settings(max_evaluations=10**15)  # so that only the clock ends a search
+ENDLESS = search_settings(Options({"max_evaluations": 10**15}), 1.0)  # only the clock ends it
 
 
 def translated(path: Path):
@@ -69,22 +70,22 @@ def print_small_models(folder: Path, threads: int) -> None:
 
 
 def exchange_costs(problem, client: Client) -> list[str]:
-    """Legs in which the island does nothing cost their exchange alone."""
+    """Epochs in which the island does nothing cost their exchange alone."""
     island = Island(Context(problem, ENDLESS, Monitor(None)), None)
     while island.context.accounts.work < 0.5:
         island.step()
-    crew, seconds = Cluster(island.context, [island], client), []
+    runner, seconds = Cluster(island.context, [island], client), []
     orders = Orders(0, 0.0, island.context.budget, [])
     for turn in range(EXCHANGES + 2):
         if turn == 2:  # by now the worker has loaded its kernels and built its workspaces
             seconds, processor = [], time.process_time()
         began = time.perf_counter()
-        crew.submit(orders)
-        report = crew.inbox.get()
+        runner.submit(orders)
+        report = runner.inbox.get()
         seconds.append(time.perf_counter() - began)
     # A LocalCluster's scheduler runs in this process, so this is the part that cannot be spread.
     serial = (time.process_time() - processor) / EXCHANGES
-    crew.disband(wait=False)
+    runner.shut_down(wait=False)
     return [
         f"{len(pack(problem, ENDLESS)) / 1e3:,.0f} kB",
         f"{len(pickle.dumps(report)) / 1e3:,.0f} kB",

@@ -15,14 +15,15 @@ from threadpoolctl import threadpool_limits
 
 import evominlp
 from evominlp import problems
+from evominlp.metaheur._core.points import sample_uniformly
+from evominlp.metaheur._core.population import Measure
 from evominlp.metaheur._evolution.generations import Variation
-from evominlp.metaheur._evolution.population import Measure
 from evominlp.metaheur._evolution.run import advance, new_evolution
-from evominlp.metaheur._improvers.factorisation import analyse, row_of
-from evominlp.metaheur._improvers.repair import new_repair
-from evominlp.metaheur._points import sample_uniformly
+from evominlp.metaheur._linalg.ordering import analyse
+from evominlp.metaheur._local.repair import new_repair
+from evominlp.translate._jit.arrays import lane_matrix
 from evominlp.translate._reading.formulation import formulate
-from evominlp.translate._runtime.arrays import lane_matrix
+from evominlp.translate._runtime.problem import row_of
 from evominlp.translate._runtime.program import Evaluator
 from evominlp.translate._symbolic.lowering import lower
 

@@ -13,12 +13,12 @@ from large_models import heat_network, reactor
 from reporting import print_machine, print_table, seconds_per_call
 
 import evominlp
+from evominlp.metaheur._core.points import sample_uniformly
+from evominlp.metaheur._core.population import Measure
 from evominlp.metaheur._evolution.generations import Variation
-from evominlp.metaheur._evolution.population import Measure
 from evominlp.metaheur._evolution.run import advance, new_evolution
-from evominlp.metaheur._improvers.factorisation import analyse
-from evominlp.metaheur._improvers.repair import new_repair
-from evominlp.metaheur._points import sample_uniformly
+from evominlp.metaheur._linalg.ordering import analyse
+from evominlp.metaheur._local.repair import new_repair
 from evominlp.translate._reading.formulation import formulate
 from evominlp.translate._symbolic.lowering import lower
 

@@ -4,20 +4,18 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING, Any
 
 from evominlp._pyomo.registration import register_when_possible as _register_when_possible
+from evominlp._versions import __version__ as __version__
 
 if TYPE_CHECKING:
     from evominlp import problems
     from evominlp._comparison.compare import compare
     from evominlp._files import load_model
+    from evominlp._loading import load_result
     from evominlp._pareto.solve import pareto
     from evominlp._result import Result
-    from evominlp._saving.results import load_result
-    from evominlp._solving.solve import solve
+    from evominlp._solve import solve
     from evominlp._studies.study import study
-    from evominlp.translate._compiled import compile_model
-    from evominlp.translate._errors import ModelError
-
-__version__ = "0.1.0"
+    from evominlp.translate import ModelError, compile_model
 
 __all__ = [
     "ModelError",
@@ -34,14 +32,14 @@ __all__ = [
 
 # Loaded on first use, so that the command line starts without Pyomo, numpy or numba.
 _HOMES = {
-    "ModelError": "translate._errors",
+    "ModelError": "translate",
     "Result": "_result",
     "compare": "_comparison.compare",
-    "compile_model": "translate._compiled",
+    "compile_model": "translate",
     "load_model": "_files",
-    "load_result": "_saving.results",
+    "load_result": "_loading",
     "pareto": "_pareto.solve",
-    "solve": "_solving.solve",
+    "solve": "_solve",
     "study": "_studies.study",
 }
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from evominlp.translate._jit.arrays import Matrix, Vector
 from evominlp.translate._reading.formulation import Formulation, formulate
-from evominlp.translate._runtime.arrays import Matrix, Vector
 from evominlp.translate._runtime.program import Evaluator
 from evominlp.translate._symbolic.derivatives import Differentiator
 from evominlp.translate._symbolic.lowering import compressed_rows

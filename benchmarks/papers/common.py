@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from evominlp._saving.csv_files import write_csv
+from evominlp._storage.csv_files import write_csv
 
 Printed = dict[str, str]  # one line of a file in printed/
 Measured = dict[str, Any]

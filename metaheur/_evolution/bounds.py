@@ -4,13 +4,14 @@ from enum import IntEnum
 
 import numpy as np
 
-from evominlp.metaheur._random import uniform
-from evominlp.translate._runtime.arrays import Matrix
-from evominlp.translate._runtime.compilation import inlined
-from evominlp.translate._runtime.lanes import Lanes, any_lane, item, larger, smaller, where
+from evominlp.metaheur._core.random import uniform
+from evominlp.translate._jit.arrays import Matrix
+from evominlp.translate._jit.compilation import inlined
+from evominlp.translate._jit.lanes import Lanes, any_lane, item, larger, smaller, where
 from evominlp.translate._runtime.problem import Space
 
 _LARGEST_GENE = 1e20  # keeps the arithmetic finite where a variable has no bound
+_MARGIN = 0.499  # so that the end values of an integer are as likely as others
 
 
 class BoundHandling(IntEnum):
@@ -23,7 +24,7 @@ class BoundHandling(IntEnum):
 
 def gene_limits(space: Space) -> Matrix:
     """Four rows: the least and the greatest value of each gene, then of the sampling box."""
-    margin = 0.499 * space.integer  # so that the end values of an integer are as likely as others
+    margin = _MARGIN * space.integer
     limits = np.array([space.lower, space.upper, space.box_lower, space.box_upper])
     return np.clip(limits + np.outer([-1, 1, -1, 1], margin), -_LARGEST_GENE, _LARGEST_GENE)
 

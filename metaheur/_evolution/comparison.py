@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from evominlp.translate._runtime.compilation import inlined
-from evominlp.translate._runtime.lanes import Lanes, Mask, larger
+from evominlp.translate._jit.compilation import inlined
+from evominlp.translate._jit.lanes import Lanes, Mask, larger
 
 
 class EpsilonLevel(NamedTuple):

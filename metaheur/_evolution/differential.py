@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
+from evominlp.metaheur._core.population import Population
+from evominlp.metaheur._core.random import below, uniform
 from evominlp.metaheur._evolution.bounds import BoundHandling, confined
-from evominlp.metaheur._evolution.population import Population
-from evominlp.metaheur._random import below, uniform
-from evominlp.translate._runtime.arrays import LANES, Matrix, Vector, lane_matrix
-from evominlp.translate._runtime.compilation import inlined, subroutine
-from evominlp.translate._runtime.lanes import (
+from evominlp.translate._jit.arrays import LANES, Matrix, Vector, lane_matrix
+from evominlp.translate._jit.compilation import inlined, subroutine
+from evominlp.translate._jit.lanes import (
     Lanes,
     Mask,
     floor,
@@ -20,6 +20,8 @@ from evominlp.translate._runtime.lanes import (
     where,
 )
 
+_FIRST_FACTOR, _FIRST_RATE, _LEAST_FACTOR, _FACTOR_RANGE = 0.5, 0.9, 0.1, 0.9  # jDE's own
+_NEXT_BITS = 2.0**13
 _RENEWAL = 0.1  # the chance that a member tries a new value of each of its parameters
 
 
@@ -43,8 +45,8 @@ def new_differential(
     """A parameter that is not given adapts itself."""
     parameters = lane_matrix(4, size)
     # Those on trial too: the first generation is accepted with them.
-    parameters[0::2] = 0.5 if factor is None else factor
-    parameters[1::2] = 0.9 if rate is None else rate
+    parameters[0::2] = _FIRST_FACTOR if factor is None else factor
+    parameters[1::2] = _FIRST_RATE if rate is None else rate
     return Differential(
         parameters,
         _RENEWAL * (factor is None),
@@ -99,7 +101,7 @@ def mutate(
             lanes(trials.x, first),
         )
         renewed = uniform(streams) < state.factor_renewal
-        own[2] = factor = where(renewed, 0.1 + 0.9 * uniform(streams), own[0])
+        own[2] = factor = where(renewed, _LEAST_FACTOR + _FACTOR_RANGE * uniform(streams), own[0])
         own[3] = rate = where(uniform(streams) < state.rate_renewal, uniform(streams), own[1])
         base, plus, minus = _three_others(
             streams, lanes(members, first)[0], parents.size, state.in_step
@@ -120,7 +122,7 @@ def mutate(
             difference = _genes(parents.x, j, plus, runs[1]) - _genes(parents.x, j, minus, runs[2])
             gene = _genes(parents.x, j, base, runs[0]) + factor * difference
             if state.in_step and j % 4:  # one number's 52 bits serve four genes
-                draw = 8192.0 * draw - floor(8192.0 * draw)
+                draw = _NEXT_BITS * draw - floor(_NEXT_BITS * draw)
             else:
                 draw = uniform(streams)
             kept = confined(state.bound_handling, limits, j, gene, streams)

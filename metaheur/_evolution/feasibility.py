@@ -5,16 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evominlp.metaheur._core.population import Population
+from evominlp.metaheur._core.random import uniform
 from evominlp.metaheur._evolution.bounds import anywhere
-from evominlp.metaheur._evolution.misses import Misses, assess
-from evominlp.metaheur._evolution.population import Population
+from evominlp.metaheur._evolution.row_violations import RowViolations, assess
 from evominlp.metaheur._evolution.swarm import Swarm
-from evominlp.metaheur._random import uniform
-from evominlp.translate._runtime.arrays import LANES, Indices, Matrix
-from evominlp.translate._runtime.compilation import inlined, subroutine
-from evominlp.translate._runtime.lanes import Lanes, any_lane, item, lanes, spread, where
+from evominlp.translate._jit.arrays import LANES, Indices, Matrix
+from evominlp.translate._jit.compilation import inlined, subroutine
+from evominlp.translate._jit.lanes import Lanes, any_lane, item, lanes, spread, where
 
 _RETRIES = 19  # the last of them stays where the particle was
+_STEP, _MOST_RANDOM_SHARE = 0.1, 1.5  # of a velocity, as in Innocente and Sienz
 
 
 class Retreat(IntEnum):
@@ -71,8 +72,8 @@ def _share(kind: int, retry: int, streams: Matrix) -> Lanes:
     if kind == Retreat.HALVING:
         return spread(1.0 / (1 << retry))
     if kind == Retreat.RANDOM:
-        return 1.5 * uniform(streams)
-    return spread(1.0 - 0.1 * ((retry + 1) // 2) if retry % 2 else 1.0 + 0.05 * retry)
+        return _MOST_RANDOM_SHARE * uniform(streams)
+    return spread(1.0 - _STEP * ((retry + 1) // 2) if retry % 2 else 1.0 + 0.5 * _STEP * retry)
 
 
 @inlined
@@ -82,7 +83,7 @@ def _smaller_share(kind: int, retry: int, streams: Matrix) -> Lanes:
         return spread(1.0 / (1 << retry))
     if kind == Retreat.RANDOM:
         return uniform(streams)
-    return spread(max(1.0 - 0.1 * retry, 0.0))
+    return spread(max(1.0 - _STEP * retry, 0.0))
 
 
 @subroutine
@@ -112,7 +113,7 @@ def retreat_from_bounds(
 @subroutine
 def retreat(
     swarm: Swarm,
-    misses: Misses,
+    row_violations: RowViolations,
     bests: Population,
     positions: Population,
     streams: Matrix,
@@ -127,16 +128,16 @@ def retreat(
         for retry in range(1, _RETRIES + 1):
             outside = 0
             for i in range(first, first + LANES):
-                misses.live[i] = i < positions.size and positions.violation[i] > 0.0
-                outside += int(misses.live[i])
+                row_violations.live[i] = i < positions.size and positions.violation[i] > 0.0
+                outside += int(row_violations.live[i])
             if not outside or evaluations + outside > budget:
                 break
-            moving = lanes(misses.live, first)[0] > 0.0
+            moving = lanes(row_violations.live, first)[0] > 0.0
             tried = _share(swarm.retreat, retry, streams) * (retry < _RETRIES)
             share = where(moving, tried, share)
             for j in range(len(positions.x)):
                 x[j] = where(moving, origin[j] + share * velocity[j], x[j])
-            assess(misses, bests, positions, first, points)
+            assess(row_violations, bests, positions, first, points)
             evaluations += outside
         for j in range(len(positions.x)):
             velocity[j] *= share

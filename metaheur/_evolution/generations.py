@@ -3,6 +3,7 @@
 from enum import IntEnum
 from typing import NamedTuple
 
+from evominlp.metaheur._core.population import Measure, Population, evaluate
 from evominlp.metaheur._evolution.comparison import EpsilonLevel, level_at, no_worse
 from evominlp.metaheur._evolution.differential import Differential, adapt, mutate
 from evominlp.metaheur._evolution.feasibility import (
@@ -13,18 +14,17 @@ from evominlp.metaheur._evolution.feasibility import (
     retreat_from_bounds,
     still_drawing,
 )
-from evominlp.metaheur._evolution.guest import Guest, admit
 from evominlp.metaheur._evolution.handlers import Handler, weigh, wins
-from evominlp.metaheur._evolution.misses import Misses, assess_all
-from evominlp.metaheur._evolution.population import Measure, Population, evaluate
+from evominlp.metaheur._evolution.injected_trial import InjectedTrial, inject
+from evominlp.metaheur._evolution.row_violations import RowViolations, assess_all
 from evominlp.metaheur._evolution.swarm import Swarm, choose_leaders, fly
-from evominlp.metaheur._improvers.repair import Repair, repair
-from evominlp.translate._runtime.arrays import LANES, Flags, Indices, Matrix, Vector
-from evominlp.translate._runtime.compilation import inlined, kernel, subroutine
-from evominlp.translate._runtime.lanes import Mask, any_lane, lanes, spread, where
+from evominlp.metaheur._local.repair import Repair, repair
+from evominlp.translate._jit.arrays import LANES, Flags, Indices, Matrix, Vector
+from evominlp.translate._jit.compilation import inlined, kernel, subroutine
+from evominlp.translate._jit.lanes import Mask, any_lane, lanes, spread, where
+from evominlp.translate._jit.reference import shared
 from evominlp.translate._runtime.problem import Space
 from evominlp.translate._runtime.program import Program
-from evominlp.translate._runtime.reference import shared
 
 
 class Variation(IntEnum):
@@ -55,7 +55,7 @@ class Evolution(NamedTuple):
     swarm: Swarm
     epsilon: EpsilonLevel
     handler: Handler
-    misses: Misses  # for no members, unless a part needs them
+    row_violations: RowViolations  # for no members, unless a part needs them
     draws: Draws
     length: Length
     space: Space
@@ -67,7 +67,7 @@ class Evolution(NamedTuple):
     parents: Population
     trials: Population
     best: Population  # one member: the best ever seen, with no epsilon level
-    guest: Guest
+    injected: InjectedTrial
     streams: Matrix
     counts: Indices
     halt: Flags
@@ -91,8 +91,8 @@ def _select(state: Evolution, level: float) -> None:
             violation[0] = where(accepted, lanes(trials.violation, first)[0], violation[0])
             _take(parents.x, trials.x, first, accepted)
             _take(handler.parents, handler.trials, first, accepted)
-            if len(state.misses.live):
-                _take(state.misses.parents, state.misses.trials, first, accepted)
+            if len(state.row_violations.live):
+                _take(state.row_violations.parents, state.row_violations.trials, first, accepted)
             adapt(state.differential, first, accepted)
 
 
@@ -121,35 +121,44 @@ def _vary(state: Evolution, level: float, progress: float) -> None:
         fly(state.swarm, parents, trials, state.limits, state.streams, progress)
         if state.swarm.retreat:
             retreat_from_bounds(state.swarm, trials, state.limits, state.streams)
-    admit(state.guest, trials)
+    inject(state.injected, trials)
 
 
 @subroutine
-def _evaluate_and_improve(state: Evolution, mend: Repair, budget: int) -> None:
-    counts, parents, trials, misses = state.counts, state.parents, state.trials, state.misses
-    by_rows, spent = len(misses.live) > 0, counts[Count.EVALUATIONS.value] + trials.size
+def _evaluate_and_improve(state: Evolution, repairer: Repair, budget: int) -> None:
+    counts, parents, trials, row_violations = (
+        state.counts,
+        state.parents,
+        state.trials,
+        state.row_violations,
+    )
+    by_rows, spent = len(row_violations.live) > 0, counts[Count.EVALUATIONS.value] + trials.size
     # Repair needs the plain violation of every trial, and leaves the rows to be read after it.
-    if mend.steps or not by_rows:
+    if repairer.steps or not by_rows:
         evaluate(state.space, state.measure, state.program, state.registers, trials)
-    if mend.steps:
-        evaluations, rounds = repair(mend, state.measure, trials, state.streams, budget - spent)
+    if repairer.steps:
+        evaluations, rounds = repair(repairer, state.measure, trials, state.streams, budget - spent)
         spent += evaluations
         counts[Count.REPAIR_ROUNDS.value] += rounds
     if by_rows:
-        assess_all(misses, parents, trials)
+        assess_all(row_violations, parents, trials)
     if state.swarm.retreat and counts[Count.GENERATIONS.value]:
-        spent += retreat(state.swarm, misses, parents, trials, state.streams, budget - spent)
+        spent += retreat(
+            state.swarm, row_violations, parents, trials, state.streams, budget - spent
+        )
     counts[Count.EVALUATIONS.value] = spent
 
 
 @kernel
-def evolve(state: Evolution, mend: Repair, generations: int, budget: int, target: float) -> None:
+def evolve(
+    state: Evolution, repairer: Repair, generations: int, budget: int, target: float
+) -> None:
     """Advance, but not past `budget` evaluations in all, or a feasible point at the target.
 
     The first generation takes the trials as the caller left them. While a feasible start is being
     drawn, each batch of draws uses up one of the `generations` and counts as none.
     """
-    state, mend = shared(state), shared(mend)
+    state, repairer = shared(state), shared(repairer)
     counts, trials, draws = state.counts, state.trials, state.draws
     for _ in range(generations):
         generation, spent = counts[Count.GENERATIONS.value], counts[Count.EVALUATIONS.value]
@@ -159,13 +168,15 @@ def evolve(state: Evolution, mend: Repair, generations: int, budget: int, target
         progress = max(generation / state.length.generations, spent / state.length.evaluations)
         if generation:
             _vary(state, level, progress)
-        _evaluate_and_improve(state, mend, budget)
+        _evaluate_and_improve(state, repairer, budget)
         _remember_best(trials, state.best)
         if still_drawing(draws):
             keep_feasible(draws, trials)
             draw_again(draws, trials, state.limits, state.streams)
         else:
-            weigh(state.handler, state.misses, state.parents, trials, state.streams, progress)
+            weigh(
+                state.handler, state.row_violations, state.parents, trials, state.streams, progress
+            )
             _select(state, level)
             counts[Count.GENERATIONS.value] += 1
         if state.best.violation[0] == 0.0 and state.best.objective[0] <= target:

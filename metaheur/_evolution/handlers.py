@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evominlp.metaheur._core.population import Population
+from evominlp.metaheur._core.random import uniform
 from evominlp.metaheur._evolution.comparison import no_worse
-from evominlp.metaheur._evolution.misses import Misses, excess
-from evominlp.metaheur._evolution.population import Population
 from evominlp.metaheur._evolution.ranking import Ranking, new_ranking, rank
-from evominlp.metaheur._random import uniform
-from evominlp.translate._runtime.arrays import LANES, Matrix, Vector, lane_matrix
-from evominlp.translate._runtime.compilation import inlined, subroutine
-from evominlp.translate._runtime.lanes import Mask, item, lane, lanes, larger, spread, where
+from evominlp.metaheur._evolution.row_violations import RowViolations, excess
+from evominlp.translate._jit.arrays import LANES, Matrix, Vector, lane_matrix
+from evominlp.translate._jit.compilation import inlined, subroutine
+from evominlp.translate._jit.lanes import Mask, item, lane, lanes, larger, spread, where
 
 _RELAXED_PART = 0.8  # of the run, after which equalities have their final tolerance
 
@@ -42,7 +42,7 @@ class Handler(NamedTuple):
     chance: float  # that the objective alone decides
     parents: Matrix  # their standings: an objective and a violation
     trials: Matrix
-    largest: Vector  # per row of the misses
+    largest: Vector  # per row
     ranking: Ranking
 
 
@@ -63,12 +63,17 @@ def new_handler(
 
 
 @subroutine
-def _find_largest(handler: Handler, misses: Misses, parents: Vector, trials: Vector) -> None:
+def _find_largest(
+    handler: Handler, row_violations: RowViolations, parents: Vector, trials: Vector
+) -> None:
     """`parents` and `trials` are violations: an undefined point, like the padding, has no say."""
-    for i in range(1, len(misses.tolerance)):
-        largest, tolerance = spread(0.0), item(misses.tolerance, i)
+    for i in range(1, len(row_violations.tolerance)):
+        largest, tolerance = spread(0.0), item(row_violations.tolerance, i)
         for first in range(0, len(parents), LANES):
-            old, new = lanes(misses.parents, first)[i], lanes(misses.trials, first)[i]
+            old, new = (
+                lanes(row_violations.parents, first)[i],
+                lanes(row_violations.trials, first)[i],
+            )
             old = where(lanes(parents, first)[0] < math.inf, excess(old, tolerance), 0.0)
             new = where(lanes(trials, first)[0] < math.inf, excess(new, tolerance), 0.0)
             largest = larger(larger(old, new), largest)
@@ -79,7 +84,11 @@ def _find_largest(handler: Handler, misses: Misses, parents: Vector, trials: Vec
 
 @subroutine
 def _stand(
-    handler: Handler, misses: Misses, members: Population, of_trials: bool, progress: float
+    handler: Handler,
+    row_violations: RowViolations,
+    members: Population,
+    of_trials: bool,
+    progress: float,
 ) -> None:
     kind = handler.standing
     standings = handler.trials if of_trials else handler.parents
@@ -87,10 +96,10 @@ def _stand(
         objective = lanes(members.objective, first)[0]
         violation = lanes(members.violation, first)[0]
         defined, total, beyond = violation < math.inf, spread(0.0), spread(0.0)
-        rows = lanes(misses.trials if of_trials else misses.parents, first)
-        for i in range(1, len(misses.tolerance) if kind > Standing.PENALTY.value else 0):
-            tolerance = item(misses.tolerance, i)
-            if kind == Standing.RELAXED and item(misses.equality, i):
+        rows = lanes(row_violations.trials if of_trials else row_violations.parents, first)
+        for i in range(1, len(row_violations.tolerance) if kind > Standing.PENALTY.value else 0):
+            tolerance = item(row_violations.tolerance, i)
+            if kind == Standing.RELAXED and item(row_violations.equality, i):
                 left = max(1.0 - progress / _RELAXED_PART, 0.0)
                 tolerance += left * max(handler.factor - tolerance, 0.0)
             miss = excess(rows[i], tolerance)
@@ -114,7 +123,7 @@ def _stand(
 @subroutine
 def weigh(
     handler: Handler,
-    misses: Misses,
+    row_violations: RowViolations,
     parents: Population,
     trials: Population,
     streams: Matrix,
@@ -128,10 +137,10 @@ def weigh(
             standings[1] = lanes(trials.violation, first)[0]
     else:
         if handler.standing == Standing.NORMALISED:
-            _find_largest(handler, misses, parents.violation, trials.violation)
+            _find_largest(handler, row_violations, parents.violation, trials.violation)
         # A parent's standing changes only where the yardstick does.
         for side in range(2 if handler.standing >= Standing.NORMALISED.value else 1):
-            _stand(handler, misses, parents if side else trials, side == 0, progress)
+            _stand(handler, row_violations, parents if side else trials, side == 0, progress)
     if handler.contest == Contest.RANKING:
         ranking, size = handler.ranking, parents.size
         for row in range(2):

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evominlp.metaheur._random import uniform
-from evominlp.translate._runtime.arrays import LANES, Indices, Matrix, Vector, lane_matrix
-from evominlp.translate._runtime.compilation import subroutine
-from evominlp.translate._runtime.lanes import item, lanes, spread, where
+from evominlp.metaheur._core.random import uniform
+from evominlp.translate._jit.arrays import LANES, Indices, Matrix, Vector, lane_matrix
+from evominlp.translate._jit.compilation import subroutine
+from evominlp.translate._jit.lanes import item, lanes, spread, where
 
 # A point is one word, so that a comparison and a swap need no branch: they are coin tosses, which
 # no processor predicts. From the top: its place by objective, its place by violation, its number.

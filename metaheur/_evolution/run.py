@@ -2,20 +2,20 @@
 
 import numpy as np
 
+from evominlp.metaheur._core.points import nearest_allowed
+from evominlp.metaheur._core.population import Measure, Population, new_population
+from evominlp.metaheur._core.random import new_streams
 from evominlp.metaheur._evolution.bounds import gene_limits
 from evominlp.metaheur._evolution.comparison import EpsilonLevel
 from evominlp.metaheur._evolution.differential import new_differential
 from evominlp.metaheur._evolution.feasibility import new_draws
 from evominlp.metaheur._evolution.generations import Count, Evolution, Length, Variation, evolve
-from evominlp.metaheur._evolution.guest import new_guest
 from evominlp.metaheur._evolution.handlers import new_handler
-from evominlp.metaheur._evolution.misses import new_misses
-from evominlp.metaheur._evolution.population import Measure, Population, new_population
+from evominlp.metaheur._evolution.injected_trial import new_injected_trial
+from evominlp.metaheur._evolution.row_violations import new_row_violations
 from evominlp.metaheur._evolution.swarm import new_swarm
-from evominlp.metaheur._improvers.repair import Repair
-from evominlp.metaheur._points import nearest_allowed
-from evominlp.metaheur._random import new_streams
-from evominlp.translate._runtime.arrays import Flags, Matrix, padded
+from evominlp.metaheur._local.repair import Repair
+from evominlp.translate._jit.arrays import Flags, Matrix, padded
 from evominlp.translate._runtime.problem import Problem, Space
 from evominlp.translate._runtime.program import TILE, new_registers
 
@@ -41,7 +41,7 @@ def new_evolution(
         swarm=new_swarm(variables if variation is Variation.SWARM else 0, size),
         epsilon=EpsilonLevel(0.0, 0, 1.0),
         handler=new_handler(size),
-        misses=new_misses(space, problem.values, measure, 0),
+        row_violations=new_row_violations(space, problem.values, measure, 0),
         draws=new_draws(variables, size),
         length=Length(np.inf, np.inf),
         space=space,
@@ -53,7 +53,7 @@ def new_evolution(
         parents=new_population(variables, size),
         trials=trials,
         best=best,
-        guest=new_guest(variables),
+        injected=new_injected_trial(variables),
         streams=new_streams(generator),
         counts=np.zeros(len(Count), np.int64),
         halt=halt,
@@ -61,11 +61,11 @@ def new_evolution(
 
 
 def advance(
-    state: Evolution, mend: Repair, generations: int, evaluations: int, target: float = -np.inf
+    state: Evolution, repairer: Repair, generations: int, evaluations: int, target: float = -np.inf
 ) -> tuple[int, int, int]:
     """Run on for at most so much. Returns how far each `Count` has moved."""
     before = state.counts.copy()
-    evolve(state, mend, generations, int(before[Count.EVALUATIONS]) + evaluations, target)
+    evolve(state, repairer, generations, int(before[Count.EVALUATIONS]) + evaluations, target)
     done, evaluated, rounds = (state.counts - before).tolist()
     return done, evaluated, rounds
 

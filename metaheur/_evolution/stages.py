@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from evominlp.translate._runtime.arrays import IndexMatrix, indices
+from evominlp.translate._jit.arrays import IndexMatrix, indices
 from evominlp.translate._runtime.operations import Operation
 from evominlp.translate._runtime.program import Program
 

@@ -6,16 +6,16 @@ The trials are the particles' positions, and the parents the best that each has 
 import math
 from typing import NamedTuple
 
+from evominlp.metaheur._core.population import Population
+from evominlp.metaheur._core.random import uniform
 from evominlp.metaheur._evolution.bounds import BoundHandling, box_width, confined
-from evominlp.metaheur._evolution.population import Population
 from evominlp.metaheur._evolution.topology import Topology, champion, ring_leader, wheel_leader
-from evominlp.metaheur._random import uniform
-from evominlp.translate._runtime.arrays import LANES, Matrix, Vector, lane_matrix
-from evominlp.translate._runtime.compilation import inlined, subroutine
-from evominlp.translate._runtime.lanes import gather, lanes, larger, smaller, spread, where
+from evominlp.translate._jit.arrays import LANES, Matrix, Vector, lane_matrix
+from evominlp.translate._jit.compilation import inlined, subroutine
+from evominlp.translate._jit.lanes import gather, lanes, larger, smaller, spread, where
 
-_INERTIA = 0.7298
-_ATTRACTION = 1.49618
+_INERTIA, _ATTRACTION = 0.7298, 1.49618  # the usual constriction, under which a swarm converges
+_TURBULENCE_EXPONENT = 1.7  # as in Toscano and Coello
 
 
 class Swarm(NamedTuple):
@@ -61,7 +61,7 @@ def choose_leaders(
 
 @inlined
 def turbulence_chance(progress: float) -> float:
-    return progress**1.7 - 2.0 * progress + 1.0
+    return progress**_TURBULENCE_EXPONENT - 2.0 * progress + 1.0
 
 
 @subroutine

@@ -3,9 +3,9 @@
 from enum import IntEnum
 
 from evominlp.metaheur._evolution.comparison import no_worse
-from evominlp.translate._runtime.arrays import Matrix
-from evominlp.translate._runtime.compilation import inlined, subroutine
-from evominlp.translate._runtime.lanes import Lanes, gather, spread, where
+from evominlp.translate._jit.arrays import Matrix
+from evominlp.translate._jit.compilation import inlined, subroutine
+from evominlp.translate._jit.lanes import Lanes, gather, spread, where
 
 
 class Topology(IntEnum):

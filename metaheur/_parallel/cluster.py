@@ -1,7 +1,7 @@
-"""Runs legs as Dask tasks.
+"""Runs epochs as Dask tasks.
 
 A task takes an island's snapshot and returns the next, which the client keeps. A worker holds
-nothing that cannot be made again, so if one dies, Dask repeats its leg elsewhere, to the same end.
+nothing that cannot be made again, so if one dies, Dask repeats its epoch, to the same end.
 """
 
 import pickle
@@ -13,19 +13,20 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
-from evominlp.metaheur._checkpoint.digests import code_digest
-from evominlp.metaheur._checkpoint.snapshots import capture, restore
-from evominlp.metaheur._parallel.legs import Orders, Report, alone_with, new_island, run_leg
+from evominlp.metaheur._core.context import Context
+from evominlp.metaheur._core.monitor import Monitor
+from evominlp.metaheur._core.outcome import Stop
+from evominlp.metaheur._local.highs import hold_highs_to_this_thread
+from evominlp.metaheur._parallel.epochs import Orders, Report, alone_with, new_island, run_epoch
 from evominlp.metaheur._parallel.rounds import Inbox
-from evominlp.metaheur._parallel.threads import hold_highs_to_this_thread
-from evominlp.metaheur._search.context import Context
+from evominlp.metaheur._search.digests import code_digest
 from evominlp.metaheur._search.island import Island
-from evominlp.metaheur._search.monitor import Monitor
-from evominlp.metaheur._search.outcome import Stop
+from evominlp.metaheur._search.snapshots import capture, restore
 from evominlp.translate._errors import ModelError
-from evominlp.translate._runtime.compilation import load_kernels
+from evominlp.translate._jit.compilation import load_kernels
 
-_GRACE = 0.25  # seconds that the last legs get to report, when the time is up
+_GRACE = 0.25  # seconds that the last epochs get to report, when the time is up
+_POLL = 0.005  # seconds between looks at them
 
 
 class Cluster:
@@ -37,7 +38,7 @@ class Cluster:
             for index, island in enumerate(islands)
         }
         self._running: dict[int, Any] = {}
-        self._has_worked = self._disbanded = False
+        self._has_worked = self._closed = False
         self._failure: BaseException | None = None
         # A task, not scattered data, so that the scheduler can make it again.
         self._site = client.submit(
@@ -49,17 +50,17 @@ class Cluster:
         parcel = pickle.dumps((self._snapshots.get(orders.island), orders))
         seconds = self._monitor.remaining()
         try:
-            future = self._client.submit(leg, self._site, parcel, seconds, pure=False)
+            future = self._client.submit(epoch, self._site, parcel, seconds, pure=False)
             self._running[orders.island] = future
             future.add_done_callback(self._collect)
         except Exception as error:
             self._fail(error)
 
-    def disband(self, wait: bool) -> None:
+    def shut_down(self, wait: bool) -> None:
         deadline = time.perf_counter() + _GRACE
         while wait and self._running and time.perf_counter() < deadline:
-            time.sleep(0.005)
-        self._disbanded = True
+            time.sleep(_POLL)
+        self._closed = True
         for future in [*self._running.values(), self._site]:
             future.release()  # unlike cancel(), this waits for no scheduler, which may be gone
         if self._failure:
@@ -69,7 +70,7 @@ class Cluster:
             )
 
     def _collect(self, future: Any) -> None:
-        if self._disbanded:
+        if self._closed:
             return
         try:
             report: Report = unpack_result(future)
@@ -81,7 +82,7 @@ class Cluster:
         self.inbox.put(report)
 
     def _fail(self, error: BaseException) -> None:
-        if self._disbanded:
+        if self._closed:
             return
         if self._has_worked:  # what has been found by now is worth more than an exception
             self._failure = error
@@ -120,7 +121,7 @@ def pack(*contents: object) -> bytes:
 
 
 class _Site:
-    """A worker's copy of the problem, with the workspaces that its legs have built."""
+    """A worker's copy of the problem, with the workspaces that its epochs have built."""
 
     def __init__(self, packed: bytes, digest: str) -> None:
         self._packed, self._digest = packed, digest
@@ -138,7 +139,7 @@ class _Site:
         with alone_with(host.context.problem):
             monitor.time_limit = monitor.seconds() + deadline - time.perf_counter()
             with monitor.watching():
-                report = run_leg(restore(snapshot, host) if snapshot else host, orders, True)
+                report = run_epoch(restore(snapshot, host) if snapshot else host, orders, True)
         if monitor.undisturbed():
             self._spare.append(host)
         return report
@@ -154,7 +155,7 @@ class _Site:
             return new_island(problem, settings, monitor, orders)
 
 
-def leg(site: _Site, parcel: bytes, seconds: float) -> bytes:
+def epoch(site: _Site, parcel: bytes, seconds: float) -> bytes:
     deadline = time.perf_counter() + seconds
     snapshot, orders = pickle.loads(parcel)
     hold_highs_to_this_thread()

@@ -6,6 +6,7 @@ import os
 from pathlib import Path
 
 _GROUPS = Path("/sys/fs/cgroup")  # where Linux shows a container its limits
+_USUAL_MEMORY = 8e9  # a modest laptop's, where the system does not tell
 
 
 def usable_cores() -> int:
@@ -22,7 +23,7 @@ def usable_memory() -> float:
     limits: list[float] = [*_numbers("memory.max"), *_numbers("memory/memory.limit_in_bytes")]
     with contextlib.suppress(AttributeError, ValueError, OSError):
         limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    return min((limit for limit in limits if limit > 0), default=8e9)
+    return min((limit for limit in limits if limit > 0), default=_USUAL_MEMORY)
 
 
 def _numbers(*names: str) -> list[int]:

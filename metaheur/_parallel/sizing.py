@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evominlp.metaheur._checkpoint.snapshots import parts
 from evominlp.metaheur._parallel.machine import usable_memory
 from evominlp.metaheur._search.island import Island
+from evominlp.metaheur._search.snapshots import parts
 
 ALONE_FOR = 0.2  # counted work; easy models are solved by then
 _LEAST_SHARE = 2000  # evaluations

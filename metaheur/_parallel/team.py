@@ -2,27 +2,29 @@
 
 Islands advance in rounds of counted work. The orders for a round depend only on the reports of the
 round `_LAG` before it, taken in the islands' order. So the course of a search is the same however
-its legs are timed, and an island waits only when it is that many rounds ahead of another.
+its epochs are timed, and an island waits only when it is that many rounds ahead of another.
 """
 
-import copy
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from evominlp.metaheur._parallel.legs import Orders, Report, leg_length
-from evominlp.metaheur._search.archive import margin
-from evominlp.metaheur._search.context import Accounts, Context
+from evominlp.metaheur._core.accounts import Accounts, add_tallies
+from evominlp.metaheur._core.archive import margin
+from evominlp.metaheur._core.context import Context
+from evominlp.metaheur._core.outcome import Solution, Stop
+from evominlp.metaheur._parallel.epochs import Orders, Report
+from evominlp.metaheur._search.driver import epoch_length
 from evominlp.metaheur._search.island import Island
-from evominlp.metaheur._search.outcome import Solution, Stop
 from evominlp.metaheur._search.stopping import reason_to_stop
 
-_LAG = 4
-_MIGRANTS = 3
+_LAG = 4  # rounds: enough to even out the islands' paces
+_MIGRANTS = 3  # more would make the pools alike
+_LEVEL = 1e-5  # the relative difference within which an island's best is the team's
 _HASTENING = 4  # so many islands bring a stall sooner; more make the search more thorough
-_WITH_CALLBACKS = 0.1  # of a leg's length: a Python function may take far longer than is counted
-_SERVED = 25  # with more islands than this, legs grow so that their reports can be taken in
+_WITH_CALLBACKS = 0.1  # of an epoch's length: a Python function may take far longer than is counted
+_SERVED = 25  # with more islands than this, epochs grow so that their reports can be taken in
 
 
 @dataclass
@@ -51,10 +53,10 @@ class Team:
     def take_over(self, island: Island) -> None:
         """From the island that has been searching alone, which becomes the first member."""
         context, own = self.context, island.context
-        context.accounts, context.history = copy.copy(own.accounts), list(own.history)
+        context.accounts, context.history = own.accounts.copy(), list(own.history)
         context.archive.solutions = list(own.archive.solutions)
-        self.refining = island.refiner is not None
-        self.members = [Member(0.0, copy.copy(own.accounts))]
+        self.refining = island.refining
+        self.members = [Member(0.0, own.accounts.copy())]
         self.horizon, self.step_work = own.accounts.work, own.accounts.work / island.turns
         for turn in range(_LAG):
             self._plan([] if turn else [context.archive.best])
@@ -115,14 +117,16 @@ class Team:
         total.evaluations += new.evaluations - old.evaluations
         total.work += weight * (new.work - old.work)
         total.local_solves += round(weight * (new.local_solves - old.local_solves))
+        add_tallies(total.tallies, old.tallies, -1)
+        add_tallies(total.tallies, new.tallies)
 
     def _is_level(self, solution: Solution) -> bool:
         archive = self.context.archive
-        near = archive.best.objective + margin(archive.best.objective, 1e-5)
+        near = archive.best.objective + margin(archive.best.objective, _LEVEL)
         return solution.violation <= archive.tolerance and solution.objective <= near
 
     def _plan(self, migrants: list[Solution]) -> None:
         last = self.plans[-1].horizon if self.plans else self.horizon
-        length = leg_length(last) * max(len(self.members) / _SERVED, 1.0)
+        length = epoch_length(last) * max(len(self.members) / _SERVED, 1.0)
         length *= _WITH_CALLBACKS if self.context.problem.callbacks else 1.0
         self.plans.append(Plan(last + max(length, self.step_work), migrants))

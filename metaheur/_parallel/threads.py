@@ -1,17 +1,16 @@
-"""Runs legs on threads. The kernels and HiGHS release the GIL."""
+"""Runs epochs on threads. The kernels and HiGHS release the GIL."""
 
 import queue
 import threading
 
 import numpy as np
 
-from evominlp.metaheur._checkpoint.snapshots import restore
-from evominlp.metaheur._parallel.legs import Orders, Report, alone_with, new_island, run_leg
+from evominlp.metaheur._core.context import Context
+from evominlp.metaheur._local.highs import hold_highs_to_this_thread
+from evominlp.metaheur._parallel.epochs import Orders, Report, alone_with, new_island, run_epoch
 from evominlp.metaheur._parallel.rounds import Inbox
-from evominlp.metaheur._search.context import Context
 from evominlp.metaheur._search.island import Island
-
-_prepared = threading.local()
+from evominlp.metaheur._search.snapshots import restore
 
 
 class Threads:
@@ -35,7 +34,7 @@ class Threads:
     def submit(self, orders: Orders) -> None:
         self._waiting.put(orders)
 
-    def disband(self, wait: bool) -> None:
+    def shut_down(self, wait: bool) -> None:
         with self._context.monitor.halting():
             for _ in self._threads:
                 self._waiting.put(None)
@@ -58,16 +57,4 @@ class Threads:
         if not isinstance(island, Island):
             fresh = new_island(context.problem, context.settings, context.monitor, orders)
             island = self._islands[orders.island] = restore(island, fresh) if island else fresh
-        return run_leg(island, orders, self._with_snapshots)
-
-
-def hold_highs_to_this_thread() -> None:
-    """Each thread that calls HiGHS gets a pool of half the cores, unless its first call says no."""
-    if not getattr(_prepared, "highs", False):
-        import highspy
-
-        solver = highspy.Highs()
-        solver.setOptionValue("output_flag", False)
-        solver.setOptionValue("threads", 1)
-        solver.run()
-        _prepared.highs = True
+        return run_epoch(island, orders, self._with_snapshots)

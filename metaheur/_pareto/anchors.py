@@ -1,15 +1,16 @@
 """Finds the ends of the front, by short searches with one objective each."""
 
+import dataclasses
 from collections.abc import Callable
 
 import numpy as np
 
-from evominlp.metaheur._points import Scorer
-from evominlp.metaheur._search.driver import search
-from evominlp.metaheur._search.monitor import Monitor
-from evominlp.metaheur._search.outcome import Progress, Stop
-from evominlp.metaheur._search.settings import Settings
-from evominlp.translate._runtime.arrays import Vector
+from evominlp.metaheur._core.monitor import Monitor
+from evominlp.metaheur._core.outcome import Progress, Stop
+from evominlp.metaheur._core.points import Scorer
+from evominlp.metaheur._core.settings import Settings
+from evominlp.metaheur._search.driver import search_alone
+from evominlp.translate._jit.arrays import Vector
 from evominlp.translate._runtime.problem import Problem
 
 # Gives the problem whose one objective is the sum of the objectives with these weights.
@@ -18,8 +19,8 @@ Weighted = Callable[[Vector], Problem]
 _EVALUATIONS, _EVALUATIONS_PER_VARIABLE, _EVALUATIONS_PER_INTEGER = 5000, 500, 2000  # for one end
 _SHARE = 0.5  # of the user's limit, for all ends together
 _TIE_SHARE = 0.2  # of the effort for an end
-_TIE_WEIGHT = 1e-4
-_LEAST_EVALUATIONS = 20
+_TIE_WEIGHT = 1e-4  # of the other objectives: it settles ties, and barely moves the end
+_LEAST_EVALUATIONS = 20  # with fewer a search ends among its first random points
 _KEPT = 5  # points of each search
 
 
@@ -75,15 +76,10 @@ class Anchors:
 
         part = Monitor(min(share * self._seconds, whole.remaining()), relay)
         part.halt = whole.halt  # so that Ctrl-C reaches the kernels at once
-        settings = Settings(
-            seed=self._settings.seed,
-            max_evaluations=budget,
-            feasibility_tolerance=self._settings.feasibility_tolerance,
-            polish=self._settings.polish,
-            repair_probability=self._settings.repair_probability,
-            repair_steps=self._settings.repair_steps,
+        settings = dataclasses.replace(
+            self._settings, max_evaluations=budget, time_limit=None, population_size=None
         )
-        outcome = search(self._weighted(weights), settings, part, start)
+        outcome = search_alone(self._weighted(weights), settings, part, start)
         whole.halt[0] = whole.reason is not None
         if outcome.stop is Stop.DIVERGED:
             whole.stop(Stop.DIVERGED)

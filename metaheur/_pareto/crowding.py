@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from evominlp.translate._runtime.arrays import IndexMatrix, Indices, Matrix, Vector
-from evominlp.translate._runtime.compilation import kernel
+from evominlp.translate._jit.arrays import IndexMatrix, Indices, Matrix, Vector
+from evominlp.translate._jit.compilation import kernel
 
 _END = 1e6  # the gap beyond an end of the front, which is 1 wide
 

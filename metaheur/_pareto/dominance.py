@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from evominlp.translate._runtime.arrays import Indices, Matrix
-from evominlp.translate._runtime.compilation import kernel
+from evominlp.translate._jit.arrays import Indices, Matrix
+from evominlp.translate._jit.compilation import kernel
 
 
 def front_numbers(objectives: Matrix) -> Indices:

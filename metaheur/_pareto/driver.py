@@ -1,23 +1,21 @@
 """Runs NSGA-II, from the ends of the front to its last generation."""
 
-import sys
 from typing import NamedTuple
 
 import numpy as np
 
+from evominlp.metaheur._core.accounts import UNLIMITED
+from evominlp.metaheur._core.monitor import Monitor
+from evominlp.metaheur._core.outcome import Progress, Stop
+from evominlp.metaheur._core.points import sample_across_magnitudes, sample_uniformly
+from evominlp.metaheur._core.settings import Settings
 from evominlp.metaheur._pareto.anchors import Anchors, Weighted
-from evominlp.metaheur._pareto.members import Members, Nursery
+from evominlp.metaheur._pareto.members import Members, OffspringEvaluator
 from evominlp.metaheur._pareto.progress import Stall
 from evominlp.metaheur._pareto.survival import Ranked, survivors
 from evominlp.metaheur._pareto.variation import offspring
-from evominlp.metaheur._points import sample_across_magnitudes, sample_uniformly
-from evominlp.metaheur._search.monitor import Monitor
-from evominlp.metaheur._search.outcome import Progress, Stop
-from evominlp.metaheur._search.settings import Settings
-from evominlp.translate._runtime.arrays import Matrix, Vector
+from evominlp.translate._jit.arrays import Matrix, Vector
 from evominlp.translate._runtime.problem import Problem
-
-_POPULATION_SIZE = 100
 
 
 class FrontOutcome(NamedTuple):
@@ -45,24 +43,25 @@ def search_front(
             anchors = Anchors(problem, weighted, settings, monitor)
             anchors.find(start)
             known, unbounded = anchors.points + known, anchors.unbounded
-            run.nursery.evaluations += anchors.evaluations
+            run.evaluator.evaluations += anchors.evaluations
         problem.halt_callbacks_on(monitor.halt)
         population, stop = run.evolve(run.first_population(known))
     problem.halt_callbacks_on(np.zeros(1, bool))
     x = population.members.x[: max(population.leaders, 1)]
-    return FrontOutcome(x, stop, run.nursery.evaluations, unbounded)
+    return FrontOutcome(x, stop, run.evaluator.evaluations, unbounded)
 
 
 class _Run:
     def __init__(self, problem: Problem, settings: Settings, monitor: Monitor) -> None:
         self._problem, self._settings, self._monitor = problem, settings, monitor
-        self._size = settings.population_size or _POPULATION_SIZE
+        assert settings.population_size is not None
+        self._size = settings.population_size
         self._generator = np.random.default_rng(settings.seed)
-        self.nursery = Nursery(problem, settings, self._generator, monitor.halt)
+        self.evaluator = OffspringEvaluator(problem, settings, self._generator, monitor.halt)
 
     @property
     def _left(self) -> int:
-        return (self._settings.max_evaluations or sys.maxsize // 2) - self.nursery.evaluations
+        return (self._settings.max_evaluations or UNLIMITED) - self.evaluator.evaluations
 
     def first_population(self, known: list[Vector]) -> Ranked:
         space, generator = self._problem.space, self._generator
@@ -72,13 +71,13 @@ class _Run:
                 sample_across_magnitudes(space, self._size - self._size // 2, generator),
             ]
         )[: max(self._left, 1)]
-        self.nursery.scorer.calibrate(x)
+        self.evaluator.scorer.calibrate(x)
         for point, given in zip(x, known, strict=False):
             np.copyto(point, np.clip(given, space.lower, space.upper), where=np.isfinite(given))
-        members = self.nursery(x, max(self._left, 1))
+        members = self.evaluator(x, max(self._left, 1))
         if self._monitor.reason:  # halted Python functions gave no values, even for the ends
             self._problem.halt_callbacks_on(np.zeros(1, bool))
-            members = self.nursery.score(members.x[: max(len(known), 1)]).joined(members)
+            members = self.evaluator.score(members.x[: max(len(known), 1)]).joined(members)
         ranked = survivors(members, len(x), members.objectives[:0])
         return self._select(ranked.members, ranked)
 
@@ -93,7 +92,7 @@ class _Run:
             parents, count = population.members, min(self._size, self._left)
             x = offspring(self._problem.space, parents.x, count, self._generator)
             # Children go first, so that they replace their equals and a plateau can be crossed.
-            population = self._select(self.nursery(x, self._left).joined(parents), population)
+            population = self._select(self.evaluator(x, self._left).joined(parents), population)
             generation += 1
             if monitor.report:
                 monitor.report(self._progress(population))
@@ -106,5 +105,5 @@ class _Run:
         members, leaders = population
         best = members.objectives[: max(leaders, 1), 0].min()
         return Progress(
-            self.nursery.evaluations, self._monitor.seconds(), best, members.violation[0]
+            self.evaluator.evaluations, self._monitor.seconds(), best, members.violation[0]
         )

@@ -4,16 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evominlp.metaheur._core.points import Scorer
+from evominlp.metaheur._core.population import Measure, aimed_tolerances
+from evominlp.metaheur._core.settings import Settings
 from evominlp.metaheur._evolution.generations import Variation
-from evominlp.metaheur._evolution.population import Measure
 from evominlp.metaheur._evolution.run import advance, new_evolution, points
-from evominlp.metaheur._improvers.factorisation import analyse
-from evominlp.metaheur._improvers.repair import new_repair
-from evominlp.metaheur._improvers.rounding import Choices, new_rounder, round_integers
-from evominlp.metaheur._points import Scorer
-from evominlp.metaheur._search.settings import Settings
-from evominlp.translate._runtime.arrays import Flags, Indices, Matrix, Vector
+from evominlp.metaheur._linalg.ordering import analyse
+from evominlp.metaheur._local.repair import new_repair
+from evominlp.metaheur._local.rounding import Choices, new_rounder, round_integers
+from evominlp.translate._jit.arrays import Flags, Indices, Matrix, Vector
 from evominlp.translate._runtime.problem import Problem
+
+_ACCEPTED = 0.5  # of the tolerance, so that rounding cannot decide the check on the model
 
 
 class Members(NamedTuple):
@@ -28,7 +30,7 @@ class Members(NamedTuple):
         return Members(*map(np.concatenate, zip(self, others, strict=True)))
 
 
-class Nursery:
+class OffspringEvaluator:
     """Holds the work arrays of one run, and counts its evaluations."""
 
     def __init__(
@@ -37,9 +39,8 @@ class Nursery:
         self._problem, self._generator, self._halt = problem, generator, halt
         self.scorer = Scorer(problem)
         self.evaluations = 0
-        # Both lie inside the tolerance, so that rounding cannot decide the check on the model.
-        self._accepted = 0.5 * settings.feasibility_tolerance
-        aim = settings.feasibility_tolerance * np.where(problem.rows.equality, 0.1, 0.01)
+        self._accepted = _ACCEPTED * settings.feasibility_tolerance
+        aim = aimed_tolerances(problem.rows.equality, settings.feasibility_tolerance)
         rows = problem.rows
         self._measure = Measure(rows.objectives, rows.equality, aim, self.scorer.weights)
         self._repair = new_repair(
@@ -66,8 +67,10 @@ class Nursery:
     def score(self, x: Matrix) -> Members:
         rows, outputs = self._problem.rows, self.scorer.outputs(x)
         defined = np.isfinite(outputs).all(axis=0)
-        misses = np.where(rows.equality[:, None], np.abs(outputs), outputs)[rows.objectives :]
-        excess = self.scorer.weights[rows.objectives :] @ np.maximum(misses - self._accepted, 0.0)
+        violations = np.where(rows.equality[:, None], np.abs(outputs), outputs)[rows.objectives :]
+        excess = self.scorer.weights[rows.objectives :] @ np.maximum(
+            violations - self._accepted, 0.0
+        )
         objectives = np.where(defined, outputs[: rows.objectives], np.inf).T
         return Members(x, objectives, np.where(defined, excess, np.inf))
 

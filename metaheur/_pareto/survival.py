@@ -7,7 +7,7 @@ import numpy as np
 from evominlp.metaheur._pareto.crowding import by_spread
 from evominlp.metaheur._pareto.dominance import front_numbers
 from evominlp.metaheur._pareto.members import Members
-from evominlp.translate._runtime.arrays import Matrix, Vector
+from evominlp.translate._jit.arrays import Matrix, Vector
 
 _OF_SPREAD, _OF_SIZE = 1e-6, 1e-13  # differences in an objective that are only noise
 

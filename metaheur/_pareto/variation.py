@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from evominlp.translate._runtime.arrays import Matrix
+from evominlp.translate._jit.arrays import Matrix
 from evominlp.translate._runtime.problem import Space
 
 # Differential steps do better under equalities, crossover on binaries and on separable models.
 _DIFFERENTIAL_SHARE = 0.5
 _CROSSOVER_INDEX, _MUTATION_INDEX = 15.0, 20.0  # the larger, the nearer a child to its parent
 _MUTATED_SHARE = 0.5
+_STEP_DECADES = (-1.5, 0.0)  # short steps refine a front, long ones fill its gaps
 _LARGEST = 1e20  # keeps the arithmetic finite where a variable has no bound
 
 
@@ -29,7 +30,7 @@ def offspring(space: Space, parents: Matrix, count: int, generator: np.random.Ge
 def _differential(bases: Matrix, parents: Matrix, generator: np.random.Generator) -> Matrix:
     """All variables move together, so a child stays near the surface that equalities leave."""
     plus, minus = parents[generator.integers(len(parents), size=(2, len(bases)))]
-    return bases + 10.0 ** generator.uniform(-1.5, 0.0, (len(bases), 1)) * (plus - minus)
+    return bases + 10.0 ** generator.uniform(*_STEP_DECADES, (len(bases), 1)) * (plus - minus)
 
 
 def _simulated_binary(first: Matrix, second: Matrix, generator: np.random.Generator) -> Matrix:

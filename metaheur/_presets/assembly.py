@@ -2,22 +2,23 @@
 
 import numpy as np
 
+from evominlp.metaheur._core.population import Measure
 from evominlp.metaheur._evolution.bounds import BoundHandling, gene_limits
 from evominlp.metaheur._evolution.differential import new_differential
 from evominlp.metaheur._evolution.feasibility import Retreat, new_draws
 from evominlp.metaheur._evolution.generations import Evolution, Length, Variation
 from evominlp.metaheur._evolution.handlers import Contest, Handler, Standing, new_handler
-from evominlp.metaheur._evolution.misses import new_misses
-from evominlp.metaheur._evolution.population import Measure
+from evominlp.metaheur._evolution.row_violations import new_row_violations
 from evominlp.metaheur._evolution.run import new_evolution
 from evominlp.metaheur._evolution.swarm import Swarm
 from evominlp.metaheur._evolution.topology import Topology
 from evominlp.metaheur._presets.recipe import NEED_FEASIBLE_START, Recipe
-from evominlp.translate._runtime.arrays import Flags
+from evominlp.translate._jit.arrays import Flags
 from evominlp.translate._runtime.problem import Problem
 
 # The search stays this far inside the check's tolerance, so that rounding cannot decide the check.
 _INSIDE = 1 - 1e-5
+_MEMBERS_PER_VARIABLE, _SIZE_LIMITS = 10, (4, 100)  # Cantú's rule; DE needs four members
 _VARIATIONS = {"de": Variation.DIFFERENTIAL, "pso": Variation.SWARM}
 _CONTESTS = {  # with the chance that the objective alone decides
     "stochastic-ranking": (Contest.RANKING, 0.45),
@@ -45,7 +46,9 @@ def assemble(
 ) -> Evolution:
     """A run from points drawn uniformly in the box, with no epsilon level yet."""
     space, name, measure = problem.space, recipe.constraint_handler, new_measure(problem, recipe)
-    size = recipe.population_size or int(np.clip(10 * problem.variables, 4, 100))
+    size = recipe.population_size or int(
+        np.clip(_MEMBERS_PER_VARIABLE * problem.variables, *_SIZE_LIMITS)
+    )
     size = min(size, recipe.max_evaluations or size)  # which leaves no room for a second generation
     least, greatest = gene_limits(space)[2:]
     x = generator.uniform(least, greatest, (size, problem.variables))
@@ -62,7 +65,7 @@ def assemble(
         differential=new_differential(size, recipe.scale_factor, recipe.crossover_rate, bounds),
         swarm=_swarm(state.swarm, recipe, size)._replace(bound_handling=int(bounds)),
         handler=handler,
-        misses=new_misses(
+        row_violations=new_row_violations(
             space, problem.values, measure, size * by_rows, bound_tolerance, dominance
         ),
         draws=new_draws(problem.variables, size, most_draws),

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from evominlp.metaheur._search.outcome import Outcome
+from evominlp.metaheur._core.outcome import Outcome
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,11 +4,12 @@ import bisect
 import dataclasses
 from collections.abc import Callable
 
+from evominlp.metaheur._core.accounts import Tally, add_tallies
+from evominlp.metaheur._core.monitor import Monitor
+from evominlp.metaheur._core.outcome import Progress, Stop
 from evominlp.metaheur._presets.outcome import PresetOutcome
 from evominlp.metaheur._presets.recipe import Recipe
 from evominlp.metaheur._presets.running import run_recipe
-from evominlp.metaheur._search.monitor import Monitor
-from evominlp.metaheur._search.outcome import Progress, Stop
 from evominlp.translate._runtime.problem import Problem
 
 _FACTORS = [float(f"{digit}e{power}") for power in range(-3, 11) for digit in range(1, 10)] + [1e11]
@@ -62,11 +63,15 @@ def run_with_least_penalty(
 
     least_factor(is_enough)
     monitor.report = report
+    tallies: dict[str, Tally] = {}
+    for run in runs:
+        add_tallies(tallies, run.tallies)
     return dataclasses.replace(
         min(reversed(runs), key=lambda run: merit(run.history[-1])),
         stop=runs[-1].stop,
         evaluations=sum(run.evaluations for run in runs),
         history=history,
+        tallies=tallies,
         first_feasible=next((run.first_feasible for run in runs if run.first_feasible), None),
         local_searches=sum(run.local_searches for run in runs),
     )

@@ -21,41 +21,44 @@ TOPOLOGIES = ("ring", "global", "wheel", "growing")
 
 @dataclass(frozen=True, kw_only=True)
 class Recipe:
-    """Each field is the option of the same name, which docs/presets.md explains."""
+    """Each field is the option of the same name, which docs/presets.md explains.
+
+    The comments say what None stands for.
+    """
 
     method: str
     constraint_handler: str
     bound_handling: str
     equality_tolerance: float
-    inequality_tolerance: float = 0.0
-    feasibility_tolerance: float = 1e-6
-    population_size: int | None = None  # ten for each variable, and 100 at most
-    max_evaluations: int | None = None
-    max_generations: int | None = None
-    keep_feasible: bool = True
+    inequality_tolerance: float
+    feasibility_tolerance: float
+    population_size: int | None  # ten for each variable, and 100 at most
+    max_evaluations: int | None
+    max_generations: int | None
+    keep_feasible: bool
 
-    relax_equalities: bool = False
-    epsilon_quantile: float = 0.2
-    epsilon_exponent: float = 5.0
-    epsilon_generations: int | None = None  # a fifth of the run
-    penalty_factor: float | None = None  # searched for
-    penalty_exponent: int = 1
-    objective_probability: float | None = None  # that of the handler's paper
-    max_draws: int = 5_000_000
+    relax_equalities: bool
+    epsilon_quantile: float
+    epsilon_exponent: float
+    epsilon_generations: int | None  # a fifth of the run
+    penalty_factor: float | None  # searched for
+    penalty_exponent: int
+    objective_probability: float | None  # that of the handler's paper
+    max_draws: int
 
-    scale_factor: float | None = None  # self-adapted, like the next
-    crossover_rate: float | None = None
+    scale_factor: float | None  # self-adapted, like the next
+    crossover_rate: float | None
 
-    coefficients: str = "constriction"
-    topology: str = "ring"
-    neighbours: int = 2
-    velocity_limit: float | None = None
-    turbulence: bool = False
+    coefficients: str
+    topology: str
+    neighbours: int
+    velocity_limit: float | None
+    turbulence: bool
 
-    repair_steps: int = 0
-    repair_probability: float = 1.0
-    local_searches: float = 0.0
-    polish: bool = False
+    repair_steps: int
+    repair_probability: float
+    local_searches: float
+    polish: bool
 
     @property
     def searches_penalty(self) -> bool:

@@ -1,33 +1,33 @@
 """One run of a published method: no start point, no restart, and no stop before its budget."""
 
 import math
-import sys
 
 import numpy as np
 
+from evominlp.metaheur._core.accounts import UNLIMITED, Tally
+from evominlp.metaheur._core.failures import Failures
+from evominlp.metaheur._core.monitor import Monitor
+from evominlp.metaheur._core.outcome import Progress, Solution, Stop
+from evominlp.metaheur._core.points import Scorer
+from evominlp.metaheur._core.population import Population
 from evominlp.metaheur._evolution.generations import Count
-from evominlp.metaheur._evolution.population import Population
 from evominlp.metaheur._evolution.run import advance, points, with_epsilon
-from evominlp.metaheur._improvers.factorisation import analyse
-from evominlp.metaheur._improvers.local_solvers import (
-    interior_point,
-    sequential_quadratic,
-    solve_locally,
+from evominlp.metaheur._linalg.ordering import analyse
+from evominlp.metaheur._local.polish import (
+    POLISH_EVALUATIONS,
+    library_solver,
+    polish_reserve,
+    with_integers_fixed,
 )
-from evominlp.metaheur._improvers.repair import new_repair
-from evominlp.metaheur._improvers.subproblem import Subproblem
-from evominlp.metaheur._points import Scorer
+from evominlp.metaheur._local.repair import new_repair
 from evominlp.metaheur._presets.assembly import assemble
 from evominlp.metaheur._presets.outcome import PresetOutcome
 from evominlp.metaheur._presets.recipe import Recipe
-from evominlp.metaheur._search.monitor import Monitor
-from evominlp.metaheur._search.outcome import Progress, Solution, Stop
-from evominlp.metaheur._search.polish import POLISH_EVALUATIONS
 from evominlp.translate._errors import ModelError
-from evominlp.translate._runtime.arrays import Vector
+from evominlp.translate._jit.arrays import Vector
 from evominlp.translate._runtime.problem import Problem
 
-_UNLIMITED = sys.maxsize // 2
+_STRICT = 1e-6  # a polished point wins up to this violation, whatever a paper would tolerate
 _EPSILON_PART = 0.2  # of the run
 _SLICE_WORK = 2e7  # instructions between two looks at the best point, about
 _SLICE_GROWTH = 0.5  # looks are more frequent early on, when the best point changes most
@@ -72,13 +72,14 @@ class _Run:
             damped=False,
         )
         self.scorer = Scorer(problem)
-        self.budget = recipe.max_evaluations or _UNLIMITED
-        self.reserve = min(POLISH_EVALUATIONS, self.budget // 10) if recipe.polish else 0
+        self.budget = recipe.max_evaluations or UNLIMITED
+        self.reserve = polish_reserve(self.budget) if recipe.polish else 0
         self.history: list[Progress] = []
         self.best: Solution | None = None
         self.seen: tuple[float, float] | None = None  # the kernel's best, when last looked at
         self.first_feasible: int | None = None
         self.local_searches = 0
+        self.library, self.failures = Tally(), Failures()
         self.next_search = self._wait_for_search()  # in generations
 
     @property
@@ -121,7 +122,7 @@ class _Run:
             return self.monitor.reason
         if self.gave_up:
             return Stop.STALLED
-        ended = self.generation >= (self.recipe.max_generations or _UNLIMITED)
+        ended = self.generation >= (self.recipe.max_generations or UNLIMITED)
         return Stop.EVALUATION_LIMIT if ended or self.left < self.state.parents.size else None
 
     def step(self) -> None:
@@ -132,7 +133,7 @@ class _Run:
         most = _SLICE_WORK / (size * (len(self.problem.values.code) + self.problem.variables))
         generations = min(
             int(min(most, _SLICE_GROWTH * self.spent / size)) + 1,
-            (self.recipe.max_generations or _UNLIMITED) - self.generation,
+            (self.recipe.max_generations or UNLIMITED) - self.generation,
             self.next_search - self.generation,
         )
         self._advance(generations)
@@ -147,7 +148,8 @@ class _Run:
         if not recipe.keep_feasible and stop is not Stop.TARGET:
             best = fittest
         if recipe.polish and stop is Stop.EVALUATION_LIMIT:
-            best = self._polished(best)
+            rough, best = best, self._polished(best)
+            self.library = self.library.plus(Tally(new_bests=int(best[1:3] != rough[1:3])))
         if self.history[-1][2:] != best[1:3]:
             self._record(best, self.spent)
         return PresetOutcome(
@@ -155,6 +157,7 @@ class _Run:
             stop,
             self.spent,
             self.history,
+            tallies=self._tallies(),
             first_feasible=self.first_feasible,
             local_searches=self.local_searches,
             gave_up=self.gave_up,
@@ -193,7 +196,7 @@ class _Run:
 
     def _wait_for_search(self) -> int:
         chance = self.recipe.local_searches
-        return int(self.generator.geometric(chance)) if chance else _UNLIMITED
+        return int(self.generator.geometric(chance)) if chance else UNLIMITED
 
     def _search_locally(self) -> None:
         """What SQP makes of a random member is that member's next trial."""
@@ -205,8 +208,10 @@ class _Run:
         x = self._solve(points(self.problem.space, state.parents)[member], self.left - size)
         if x is not None:
             self.local_searches += 1
-            state.guest.member[0] = member
-            state.guest.x[:] = np.where(self.problem.space.integer, state.parents.x[:, member], x)
+            state.injected.member[0] = member
+            state.injected.x[:] = np.where(
+                self.problem.space.integer, state.parents.x[:, member], x
+            )
 
     def _polished(self, best: Solution) -> Solution:
         x = self._solve(best.x, min(self.budget - self.spent, POLISH_EVALUATIONS))
@@ -217,13 +222,23 @@ class _Run:
         return min(
             best,
             self._scored(x),
-            key=lambda point: (max(point.violation, min(tolerance, 1e-6)), point.objective),
+            key=lambda point: (max(point.violation, min(tolerance, _STRICT)), point.objective),
         )
 
     def _solve(self, start: Vector, budget: int) -> Vector | None:
-        subproblem = Subproblem(self.problem, start, budget, self.monitor.halt)
-        if not len(subproblem.start) or budget <= 0:
-            return None
-        x = solve_locally(subproblem, sequential_quadratic if subproblem.small else interior_point)
-        self.state.counts[Count.EVALUATIONS] += subproblem.evaluations
-        return x
+        solver = library_solver(self.problem, self.monitor.halt, self.failures)
+        ends = solver(with_integers_fixed(self.problem.space, start, budget))
+        self.state.counts[Count.EVALUATIONS] += ends.evaluations
+        self.library = self.library.plus(
+            Tally(turns=int(ends.evaluations > 0), work=ends.evaluations)
+        )
+        return ends.x[0] if len(ends.x) else None
+
+    def _tallies(self) -> dict[str, Tally]:
+        """A preset counts its work in evaluations, and its turns in generations."""
+        work, gains = self.spent - self.library.work, len(self.history) - self.library.new_bests
+        tallies = {self.recipe.method: Tally(self.generation, work, gains)}
+        if self.library.turns or self.failures.count:
+            failures = Tally(failures=self.failures.count, last_failure=self.failures.latest)
+            tallies["library"] = self.library.plus(failures)
+        return tallies

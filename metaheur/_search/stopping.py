@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from evominlp.metaheur._search.context import Context
-from evominlp.metaheur._search.outcome import Stop
+from evominlp.metaheur._core.context import Context
+from evominlp.metaheur._core.outcome import Stop
 
-_RUNAWAY = 1e15
+_RUNAWAY, _BOTTOMLESS = 1e15, -1e9  # a variable and an objective that no design has
 # Progress has ceased when all of these have passed since the last gain:
 _PATIENCE = 0.15  # work
-_PATIENCE_IN_SOLVES = 400
+_PATIENCE_IN_SOLVES, _SLOW_SOLVES = 400, 30  # or, where solves are slow, so many times the work
 _PATIENCE_OF_PAST = 2.0  # times the work that it took to get there
 # Unless several fresh starts have ended as well as the best, the wait is this much longer.
 _CONFIRMATIONS, _DOUBT = 4, 10.0
@@ -24,7 +24,10 @@ def reason_to_stop(context: Context, refining: bool) -> Stop | None:
     if archive.feasible:
         if _objective_is_constant(context):
             return Stop.SOLVED
-        if archive.best.objective < -1e9 and np.abs(archive.best.x).max(initial=0) > _RUNAWAY:
+        if (
+            archive.best.objective < _BOTTOMLESS
+            and np.abs(archive.best.x).max(initial=0) > _RUNAWAY
+        ):
             return Stop.DIVERGED
     if not problem.variables:
         return Stop.SOLVED
@@ -53,6 +56,7 @@ def _has_stalled(context: Context, refining: bool) -> bool:
     idle = accounts.work - accounts.work_at_progress
     solves = accounts.local_solves - accounts.local_solves_at_progress
     return idle > max(patience * _PATIENCE, _PATIENCE_OF_PAST * accounts.work_at_progress) and (
-        # On a model that is slow to solve locally, time counts in place of solves.
-        not refining or solves >= patience * _PATIENCE_IN_SOLVES or idle > 30 * patience * _PATIENCE
+        not refining
+        or solves >= patience * _PATIENCE_IN_SOLVES
+        or idle > _SLOW_SOLVES * patience * _PATIENCE
     )

@@ -1,11 +1,15 @@
 """Puts values into a model's variables, for a moment or for good."""
 
 import contextlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+import pyomo.environ as pyo
 from pyomo.core.staleflag import StaleFlagManager
+from pyomo.gdp import Disjunct
 from pyomo.gdp.disjunct import AutoLinkedBinaryVar, AutoLinkedBooleanVar
+
+from evominlp.translate import ModelError
 
 
 @contextlib.contextmanager
@@ -29,6 +33,27 @@ def load(pairs: Iterable[tuple[Any, Any]]) -> None:
     for variable, value in pairs:
         variable.set_value(value, skip_validation=True)
     StaleFlagManager.mark_all_as_stale(delayed=True)
+
+
+def load_by_name(model: Any, values: Mapping[str, float]) -> None:
+    """A variable that has been fixed since keeps its value."""
+    known = {
+        variable.name: variable
+        for variable in model.model().component_data_objects(
+            (pyo.Var, pyo.BooleanVar), descend_into=(pyo.Block, Disjunct)
+        )
+    }
+    pairs = []
+    for name, value in values.items():
+        variable = known[name] if name in known else model.model().find_component(name)
+        if not hasattr(variable, "fixed"):
+            raise ModelError(
+                f"The model has no variable '{name}'. Load a result into the model that was "
+                "solved, or into one built in the same way."
+            )
+        if not variable.fixed:
+            pairs.append((variable, value))
+    load(pairs)
 
 
 def _with_twins(pairs: Iterable[tuple[Any, Any]]) -> Iterator[tuple[Any, Any]]:

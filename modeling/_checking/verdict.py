@@ -15,7 +15,7 @@ from evominlp._checking.arcs import arc_violations
 from evominlp._checking.domains import variable_violation
 from evominlp._checking.evaluation import Evaluation
 from evominlp._checking.logic import distance_to_true
-from evominlp.translate._garbage import paused_collection
+from evominlp.translate import paused_collection
 
 
 class Violation(NamedTuple):

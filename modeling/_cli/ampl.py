@@ -7,9 +7,9 @@ import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from evominlp import __version__
 from evominlp._cli.exits import Exit
 from evominlp._options import OptionError, Options, parse_assignments
+from evominlp._versions import __version__
 
 if TYPE_CHECKING:
     from evominlp._result import Result
@@ -27,12 +27,14 @@ def run(words: Sequence[str]) -> int:
     quiet = given.pop("outlev", None) == "0"
     options = Options(given)
 
-    from evominlp._files import read_nl, write_sol
+    from evominlp._files import read_nl
+    from evominlp._storage.sol_files import write_sol
 
     nl_file = read_nl(f"{stub}.nl")
 
+    from evominlp._solve import find_answer
     from evominlp._solving.log import Log, summary
-    from evominlp._solving.solve import find_answer, load_answer
+    from evominlp._solving.stages import load_answer
 
     log = Log([] if quiet else [sys.stdout])
     answer = find_answer(nl_file.model, options, log.progress)

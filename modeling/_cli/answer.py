@@ -4,7 +4,8 @@ from typing import Any
 
 from rich.table import Table
 
-from evominlp._cli.display import console, number, plain, table
+from evominlp._cli.display import console
+from evominlp._reports.terminal import number, plain, table
 from evominlp._solving.concluding import Answer
 
 _MOST_VARIABLES = 60

@@ -9,7 +9,7 @@ from typing import Any
 from evominlp import problems
 from evominlp._options import OPTIONS
 from evominlp.problems._spelling import suggestion
-from evominlp.translate._errors import ModelError
+from evominlp.translate import ModelError
 
 
 class Parser(argparse.ArgumentParser):

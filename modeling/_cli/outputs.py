@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from evominlp._saving.destinations import check_destinations
+from evominlp._storage.destinations import check_destinations
 
 _WRITERS = {"json": "to_json", "csv": "to_csv", "report": "to_html"}
 

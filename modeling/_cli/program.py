@@ -13,13 +13,13 @@ import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
-from evominlp import __version__
 from evominlp._cli import ampl
 from evominlp._cli import commands as command_modules
 from evominlp._cli.arguments import Parser
 from evominlp._cli.exits import Exit
 from evominlp._options import OptionError
-from evominlp.translate._errors import ModelError
+from evominlp._versions import __version__
+from evominlp.translate import ModelError
 
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 

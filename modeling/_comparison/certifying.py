@@ -11,7 +11,8 @@ from evominlp._comparison.isolation import run_apart
 from evominlp._comparison.judging import cross_examine, judge, plain_point
 from evominlp._comparison.protocol import Task
 from evominlp._comparison.results import Row
-from evominlp._result import Alternative, Result
+from evominlp._records import Alternative
+from evominlp._result import Result
 from evominlp._solving.concluding import Answer
 
 _DEFAULT_SECONDS = 10.0

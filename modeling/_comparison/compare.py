@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from numbers import Integral
 from typing import Any
 
+from evominlp._comparison.certifying import certify
 from evominlp._comparison.copying import pack
 from evominlp._comparison.isolation import run_apart
 from evominlp._comparison.judging import (
@@ -20,10 +21,10 @@ from evominlp._comparison.protocol import Task
 from evominlp._comparison.results import Comparison, Row
 from evominlp._options import OPTIONS, OptionError, Options
 from evominlp._result import Result
-from evominlp._saving.versions import versions
 from evominlp._solving.preparing import formulate_one_objective
-from evominlp._solving.solve import find_answer
-from evominlp.translate._reading.formulation import Formulation
+from evominlp._solving.stages import run_stages
+from evominlp._versions import versions
+from evominlp.translate import Formulation
 
 _OURS = "evominlp"
 _DEFAULT_SECONDS = 10.0
@@ -83,7 +84,8 @@ def run_comparison(
                 continue
             for seed in chosen_seeds:
                 announce(f"{name}, seed {seed}")
-                result = find_answer(model, Options({**options.given, "seed": seed})).result
+                answer = run_stages(model, Options({**options.given, "seed": seed}))
+                result = (certify(answer) if options["certify"] else answer).result
                 rows.append(_our_row(result, sign))
                 if result.stop == "interrupted":
                     raise KeyboardInterrupt

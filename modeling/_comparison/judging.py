@@ -11,8 +11,7 @@ from evominlp._checking import assigned, objective_value, violations
 from evominlp._comparison.gaps import beats, is_optimal, relative_gap
 from evominlp._comparison.protocol import Claim, Task
 from evominlp._comparison.results import Row
-from evominlp.translate._reading.formulation import Formulation
-from evominlp.translate._reading.naming import describe
+from evominlp.translate import Formulation, describe
 
 _SOLUTIONS = ("optimal", "locally_optimal", "feasible")
 

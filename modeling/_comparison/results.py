@@ -44,7 +44,7 @@ class Row:
 
     def load(self, model: Any) -> None:
         """Put this solver's point, feasible or not, into a model with the same names."""
-        from evominlp._solving.loading import load_by_name
+        from evominlp._checking import load_by_name
 
         if not self.variables:
             raise ValueError(
@@ -78,25 +78,25 @@ class Comparison:
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         """Write the table of `to_dataframe`."""
-        from evominlp._saving.csv_files import write_csv
+        from evominlp._storage.csv_files import write_csv
 
         write_csv(path, _COLUMNS, self._cells())
 
     def to_json(self, path: str | os.PathLike[str]) -> None:
         """Write everything, points and histories included."""
-        from evominlp._saving.results import save_result
+        from evominlp._storage.result_files import save_result
 
-        save_result(self, path)
+        save_result("comparison", self, path)
 
     def to_html(self, path: str | os.PathLike[str]) -> None:
         """Write a report: one page that needs no other file."""
-        from evominlp._reports.comparison import page
+        from evominlp._comparison.report import page
 
         page(self).write(path)
 
     def plot(self, ax: Any = None) -> Any:
         """Draw each solver's best objective against time, and return the matplotlib axes."""
-        from evominlp._reports.comparison import race
+        from evominlp._comparison.report import race
         from evominlp._reports.figures import draw
 
         return draw(race(self), ax)
@@ -105,11 +105,11 @@ class Comparison:
         return [[getattr(row, column) for column in _COLUMNS] for row in self.rows]
 
     def _repr_html_(self) -> str:
-        from evominlp._reports.comparison import page
+        from evominlp._comparison.report import page
 
         return page(self).fragment()
 
     def __repr__(self) -> str:
-        from evominlp._reports.comparison import as_text
+        from evominlp._comparison.report import as_text
 
         return as_text(self)

@@ -17,7 +17,7 @@ from evominlp._comparison.protocol import (
     Task,
     Unavailable,
 )
-from evominlp._files.atomic import write_atomically
+from evominlp._storage.atomic import write_atomically
 
 
 def work(folder_name: str) -> None:

@@ -15,7 +15,7 @@ from pyomo.dataportal import DataPortal, parse_datacmds
 from pyomo.dataportal.process_data import _process_data
 
 from evominlp._files.text import read_text
-from evominlp.translate._errors import ModelError
+from evominlp.translate import ModelError
 
 _DEEPEST_INCLUDE = 20
 

@@ -33,7 +33,7 @@ def load_model(
     Raises:
         ModelError: If a file is unusable. The message gives the line and the cause.
     """
-    from evominlp.translate._errors import ModelError
+    from evominlp.translate import ModelError
 
     path = Path(path)
     suffix = path.suffix.lower()

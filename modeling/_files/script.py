@@ -13,7 +13,7 @@ from pyomo.environ import ConcreteModel, Model, Param, Set
 
 from evominlp._files.text import decode, read_bytes
 from evominlp._files.user_code import explained, module_for
-from evominlp.translate._errors import ModelError
+from evominlp.translate import ModelError
 
 _BUILDERS = ("build_model", "create_model", "pyomo_create_model", "make_model", "get_model")
 _CODING = re.compile(rb"(?:[ \t]*(?:#[^\r\n]*)?\r?\n)??[ \t]*#[^\r\n]*?coding[:=][ \t]*([-\w.]+)")

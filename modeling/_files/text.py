@@ -7,7 +7,7 @@ import re
 import warnings
 from pathlib import Path
 
-from evominlp.translate._errors import ModelError
+from evominlp.translate import ModelError
 
 # A model takes some tens of bytes of memory for each byte of its file.
 MAXIMUM_FILE_BYTES = 100 * 2**20

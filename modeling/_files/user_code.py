@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from types import ModuleType
 
-from evominlp.translate._errors import ModelError
+from evominlp.translate import ModelError
 
 _GUARD = "Move what is not model building under 'if __name__ == \"__main__\":'."
 

@@ -10,9 +10,8 @@ from evominlp._checking import Violation, assigned, violations
 from evominlp._checking.domains import variable_violation
 from evominlp._checking.evaluation import Evaluation
 from evominlp._solving.points import Point
-from evominlp.metaheur._pareto.dominance import front_numbers
-from evominlp.translate._reading.formulation import Formulation
-from evominlp.translate._runtime.arrays import Vector
+from evominlp.metaheur import front_numbers
+from evominlp.translate import Formulation, Vector
 
 
 def check(formulation: Formulation, x: Vector) -> Point:

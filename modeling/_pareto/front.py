@@ -4,6 +4,8 @@ import os
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
+from evominlp._reports.numbers import evenly_spaced
+
 Sense = Literal["minimize", "maximize"]
 
 _SHOWN = 21  # rows of the text display
@@ -69,7 +71,7 @@ class Front:
             IndexError: If there is no such point.
             ModelError: If the model lacks one of the variables. Nothing is changed then.
         """
-        from evominlp._solving.loading import load_by_name
+        from evominlp._checking import load_by_name
 
         if not -len(self) <= index < len(self):
             held = f"points 0 to {len(self) - 1}" if self.points else "no points"
@@ -84,20 +86,20 @@ class Front:
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         """Write `rows`."""
-        from evominlp._saving.csv_files import write_csv
+        from evominlp._storage.csv_files import write_csv
 
         columns = self.columns
         write_csv(path, columns, ([row[name] for name in columns] for row in self.rows))
 
     def to_json(self, path: str | os.PathLike[str]) -> None:
         """Write the whole record."""
-        from evominlp._saving.results import save_result
+        from evominlp._storage.result_files import save_result
 
-        save_result(self, path)
+        save_result("front", self, path)
 
     def to_html(self, path: str | os.PathLike[str]) -> None:
         """Write a report: one page that needs no other file."""
-        from evominlp._reports.front import page
+        from evominlp._pareto.report import page
 
         page(self).write(path)
 
@@ -107,14 +109,14 @@ class Front:
         Args:
             x, y: Names of objectives or variables; by default the first two objectives.
         """
+        from evominlp._pareto.report import trade_off
         from evominlp._reports.figures import draw
-        from evominlp._reports.front import trade_off
 
         others = (name for name in self.senses if name not in (x, y))
         return draw(trade_off(self, (x or next(others), y or next(others))), ax)
 
     def _repr_html_(self) -> str:
-        from evominlp._reports.front import page
+        from evominlp._pareto.report import page
 
         return page(self, brief=True).fragment()
 
@@ -137,10 +139,3 @@ class Front:
             f"Front(objectives={list(self.senses)!r}, points={len(self)}, stop={self.stop!r}, "
             f"evaluations={self.evaluations}, seconds={self.seconds:.3g})"
         )
-
-
-def evenly_spaced(count: int, most: int) -> list[int]:
-    """At most so many of the indices below `count`, the first and the last among them."""
-    if count <= most:
-        return list(range(count))
-    return [step * (count - 1) // (most - 1) for step in range(most)]

@@ -3,10 +3,8 @@
 from evominlp._solving.messages import message
 from evominlp._solving.points import Point
 from evominlp._solving.preparing import false_constants
-from evominlp.metaheur._pareto.driver import FrontOutcome
-from evominlp.metaheur._search.outcome import Stop
-from evominlp.translate._reading.formulation import Formulation
-from evominlp.translate._reading.naming import describe
+from evominlp.metaheur import FrontOutcome, Stop
+from evominlp.translate import Formulation, describe
 
 _ENDINGS = {
     Stop.STALLED: "The search stopped when the front had ceased to move.",

@@ -7,9 +7,7 @@ import pyomo.environ as pyo
 
 from evominlp._solving.preparing import refuse_name
 from evominlp.problems._spelling import suggestion
-from evominlp.translate._errors import ModelError
-from evominlp.translate._reading.naming import describe
-from evominlp.translate._reading.structure import scopes
+from evominlp.translate import ModelError, describe, scopes
 
 _LISTED = 8
 

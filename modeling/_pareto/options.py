@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from evominlp._domains import whole
 from evominlp._options import OPTIONS, OptionError, Options, find_option
+from evominlp._options.domains import whole
 
 APPLICABLE = (
     "seed",

@@ -12,18 +12,13 @@ from evominlp._pareto.front import Front, FrontPoint
 from evominlp._pareto.messages import failure, success
 from evominlp._pareto.objectives import choose_objectives
 from evominlp._pareto.options import APPLICABLE, front_options
-from evominlp._saving.versions import versions
 from evominlp._solving.points import Point
 from evominlp._solving.preparing import Prepared, false_constants, prepare
 from evominlp._solving.process import interruptible, one_blas_thread, warm_up
 from evominlp._solving.searching import Report, improvement, search_settings, shortened, start_clock
-from evominlp.metaheur._pareto.driver import FrontOutcome, search_front
-from evominlp.metaheur._search.monitor import Monitor
-from evominlp.metaheur._search.outcome import Stop
-from evominlp.translate._reading.formulation import formulate
-from evominlp.translate._runtime.arrays import Vector
-from evominlp.translate._runtime.problem import Problem
-from evominlp.translate._symbolic.lowering import lower
+from evominlp._versions import versions
+from evominlp.metaheur import FrontOutcome, Monitor, Stop, search_front
+from evominlp.translate import Problem, Vector, formulate, lower
 
 _CHECKING_SHARE = 0.4  # of the time left, set aside at most
 _OVERTIME = 0.3  # seconds past the time limit in which points are still checked

@@ -69,8 +69,8 @@ class LegacySolver(LegacySolverWrapper, Solver):
         report_timing: bool = False,
         **keywords: Any,
     ) -> SolverResults:
-        from evominlp._files.atomic import write_atomically
-        from evominlp._solving.solve import load_answer
+        from evominlp._solving.stages import load_answer
+        from evominlp._storage.atomic import write_atomically
 
         keywords = _effective(keywords)
         keywords["options"] = {

@@ -10,8 +10,8 @@ from pyomo.contrib.solver.common.util import NoDualsError, NoReducedCostsError, 
 
 from evominlp._checking import load
 from evominlp._solving.concluding import Answer
-from evominlp._solving.loading import load_suffixes
 from evominlp._solving.multipliers import Multipliers, multipliers_at
+from evominlp._solving.suffixes import load_suffixes
 
 _UNVERIFIED = "Only a verified local optimum has them."
 

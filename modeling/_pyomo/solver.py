@@ -15,9 +15,9 @@ from pyomo.contrib.solver.common.results import Results, SolutionStatus
 from pyomo.contrib.solver.common.util import NoFeasibleSolutionError, NoOptimalSolutionError
 from pyomo.core.staleflag import StaleFlagManager
 
-from evominlp import __version__
 from evominlp._options import OPTIONS, Options, find_option
 from evominlp._pyomo.statuses import statuses
+from evominlp._versions import __version__
 
 if TYPE_CHECKING:
     from evominlp._solving.concluding import Answer
@@ -44,7 +44,7 @@ def _chosen(declared: Mapping[str, Any], solver_options: Mapping[str, Any]) -> d
 
 
 class Solver(SolverBase):
-    """Differential evolution and particle swarms, with gradient repair and local refinement."""
+    """A memetic search over local optima, for nonconvex NLP and MINLP models."""
 
     CONFIG = _configuration()
 
@@ -59,7 +59,7 @@ class Solver(SolverBase):
         return tuple(int(part) for part in __version__.split(".")[:3])
 
     def solve(self, model: Any, **keywords: Any) -> Results:
-        from evominlp._solving.solve import load_answer
+        from evominlp._solving.stages import load_answer
 
         answer, results = self._run(model, keywords)
         if results.solver_config.load_solutions:
@@ -78,8 +78,8 @@ class Solver(SolverBase):
     def _run(self, model: Any, keywords: dict[str, Any]) -> tuple[Answer, Results]:
         """Solve without loading. What one call is given never stays on the solver."""
         from evominlp._pyomo.loader import PoolLoader
+        from evominlp._solve import find_answer
         from evominlp._solving.log import Log
-        from evominlp._solving.solve import find_answer
 
         keywords = dict(keywords)
         # The legacy spelling is taken here too, so that one script serves both factories.

@@ -33,3 +33,10 @@ def percent(share: float | None) -> str:
 
 def same(first: float, second: float) -> bool:
     return math.isclose(first, second, rel_tol=_SAME, abs_tol=_SAME)
+
+
+def evenly_spaced(count: int, most: int) -> list[int]:
+    """At most so many of the indices below `count`, the first and the last among them."""
+    if count <= most:
+        return list(range(count))
+    return [step * (count - 1) // (most - 1) for step in range(most)]

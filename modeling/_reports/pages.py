@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from evominlp._files.atomic import write_atomically
 from evominlp._reports.charts import Chart
 from evominlp._reports.markup import Markup, join, tag
 from evominlp._reports.numbers import number
 from evominlp._reports.style import STYLE
 from evominlp._reports.svg import figure
+from evominlp._storage.atomic import write_atomically
 
 MOST_ROWS = 2000
 BRIEF_ROWS = 20  # in a notebook, whose file keeps every output

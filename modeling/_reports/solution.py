@@ -3,18 +3,18 @@
 import math
 from collections.abc import Iterator
 
+from evominlp._records import SolveRecord
 from evominlp._reports import pages
 from evominlp._reports.charts import Chart, Series, spans_magnitudes
 from evominlp._reports.markup import Markup, tag
 from evominlp._reports.numbers import number, percent, same, seconds
-from evominlp._result import Result
 
 _BELOW_TOLERANCE = 1e-3  # the violation's axis ends at this share of the tolerance
 _DIFFERENCES = 100
 _SIDES = {"lower": "\u2265", "upper": "\u2264", "equality": "="}
 
 
-def page(result: Result, brief: bool = False) -> pages.Page:
+def page(result: SolveRecord, brief: bool = False) -> pages.Page:
     most = pages.BRIEF_ROWS if brief else pages.MOST_ROWS
     objective = "Objective" if result.sense is None else f"Objective ({result.sense})"
     headline = {
@@ -39,10 +39,10 @@ def page(result: Result, brief: bool = False) -> pages.Page:
     return pages.Page("Solution", result.name, result.message, parts)
 
 
-def progress(result: Result, kind: str) -> Chart:
+def progress(result: SolveRecord, kind: str) -> Chart:
     if kind not in ("objective", "violation"):
         raise ValueError(f"kind must be 'objective' or 'violation', not {kind!r:.60}.")
-    tolerance = result.options.get("feasibility_tolerance") or 1e-6
+    tolerance = result.options["feasibility_tolerance"]
     if kind == "objective":
         found = [(b.seconds, b.objective) for b in result.history if b.violation <= tolerance]
         title, level, label = "Best feasible objective", result.bound, "proved bound"
@@ -65,7 +65,7 @@ def progress(result: Result, kind: str) -> Chart:
     return Chart(title, "seconds", kind, series, log_x=True, log_y=log_y, if_empty=nothing)
 
 
-def _violations(result: Result) -> Markup | None:
+def _violations(result: SolveRecord) -> Markup | None:
     if not result.violations:
         return None
     rows = [
@@ -78,7 +78,7 @@ def _violations(result: Result) -> Markup | None:
     )
 
 
-def _variables(result: Result, most: int) -> Markup | None:
+def _variables(result: SolveRecord, most: int) -> Markup | None:
     def rows() -> Iterator[list[object]]:
         for name in pages.in_order(result.variables):
             value = result.variables[name]
@@ -112,7 +112,7 @@ def _gauge(value: float, lower: float | None, upper: float | None, held: bool) -
     return tag("svg", marks, width=140, height=12, class_="gauge warn" if held else "gauge")
 
 
-def _active(result: Result) -> Markup | None:
+def _active(result: SolveRecord) -> Markup | None:
     if not (result.feasible and result.active_constraints):
         return None
     # Inequalities come first: they are the limits that a designer may be able to move.
@@ -134,7 +134,7 @@ def _active(result: Result) -> Markup | None:
     return pages.section("Active constraints", explanation, table)
 
 
-def _alternatives(result: Result) -> Markup | None:
+def _alternatives(result: SolveRecord) -> Markup | None:
     if not result.alternatives:
         return None
     designs = [result.variables, *(other.variables for other in result.alternatives)]

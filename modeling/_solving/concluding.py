@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from evominlp._options import Options
-from evominlp._result import Alternative, Result, Status
+from evominlp._records import Alternative, Status, TacticStatistics
+from evominlp._result import Result
 from evominlp._solving.describing import description
 from evominlp._solving.messages import message
 from evominlp._solving.multipliers import Multipliers, multipliers_at
@@ -12,9 +13,8 @@ from evominlp._solving.points import Point, choose_points
 from evominlp._solving.preparing import Prepared, false_constants
 from evominlp._solving.presets import preset_notes, told_stop
 from evominlp._solving.searching import improvement
-from evominlp.metaheur._search.monitor import LONGEST_UNLIMITED, Monitor
-from evominlp.metaheur._search.outcome import Outcome, Stop
-from evominlp.translate._reading.formulation import Formulation
+from evominlp.metaheur import LONGEST_UNLIMITED, Monitor, Outcome, Stop
+from evominlp.translate import Formulation
 
 _WORST_VIOLATIONS = 10
 _BOTTOMLESS = 1e30  # an objective that is still falling there has found a pole
@@ -79,9 +79,18 @@ def conclude(prepared: Prepared, outcome: Outcome, options: Options, monitor: Mo
         history=[improvement(progress, sign) for progress in outcome.history],
         options=dict(options),
         **description(formulation, best, names, tolerance),
+        statistics=_statistics(outcome),
         seconds=monitor.seconds(),
     )
     return Answer(result, formulation, points, multipliers)
+
+
+def _statistics(outcome: Outcome) -> dict[str, TacticStatistics]:
+    total = sum(tally.work for tally in outcome.tallies.values()) or 1.0
+    return {
+        name: TacticStatistics(turns, float(work / total), new_bests, failures, last_failure)
+        for name, (turns, work, new_bests, failures, last_failure) in outcome.tallies.items()
+    }
 
 
 def _by_name(pairs: Any) -> dict[str, float]:

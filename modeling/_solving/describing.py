@@ -7,10 +7,10 @@ from pyomo.gdp import Disjunct
 
 from evominlp._checking import assigned
 from evominlp._checking.evaluation import Evaluation
-from evominlp._result import ActiveConstraint
-from evominlp._saving.versions import versions
+from evominlp._records import ActiveConstraint
 from evominlp._solving.points import Point
-from evominlp.translate._reading.formulation import Formulation
+from evominlp._versions import versions
+from evominlp.translate import Formulation
 
 _NO_BOUND = 1e20
 _SLACK = 1e-8  # relative to its limit, what a local solver leaves of an active constraint

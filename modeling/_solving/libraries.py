@@ -7,10 +7,10 @@ from importlib.machinery import PathFinder
 
 import pyomo.environ  # noqa: F401  # before scipy, or Pyomo reacts to scipy as it loads
 
-from evominlp.translate._garbage import paused_collection
+from evominlp.translate import paused_collection
 
 _LIBRARIES = ("numba", "highspy", "scipy.optimize", "scipy.sparse.linalg")
-_WITH_KERNELS = ("evominlp.metaheur._search.driver", "evominlp.translate._presolve.chain")
+_WITH_KERNELS = ("evominlp.metaheur._parallel.driver", "evominlp.translate._presolve.chain")
 
 
 def import_libraries() -> None:

@@ -4,8 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import TextIO
 
-from evominlp import __version__
-from evominlp._result import Improvement, Result
+from evominlp._records import Improvement
+from evominlp._result import Result
+from evominlp._versions import __version__
 
 _SHORTEST_GAP, _LONGEST_GAP = 0.1, 5.0  # seconds between lines
 
@@ -33,12 +34,22 @@ class Log:
         if self._shown is None:
             self._write(f"evominlp {__version__}")
         self._write(f"{result.message}\n{summary(result)}")
+        if result.statistics:
+            self._write("\n".join(_statistics(result)))
 
     def _write(self, text: str) -> None:
         for stream in self._streams:
             encoding = getattr(stream, "encoding", None) or "utf-8"
             stream.write(text.encode(encoding, "backslashreplace").decode(encoding) + "\n")
             stream.flush()
+
+
+def _statistics(result: Result) -> list[str]:
+    lines = [f"{'tactic':<10} {'turns':>8} {'work':>7} {'new bests':>10} {'failures':>9}"]
+    for name, (turns, share, new_bests, failures, cause) in result.statistics.items():
+        line = f"{name:<10} {turns:8,} {share:7.1%} {new_bests:10,} {failures:9,}  {cause}"
+        lines.append(line.rstrip())
+    return lines
 
 
 def summary(result: Result) -> str:

@@ -4,18 +4,15 @@ import math
 
 import numpy as np
 
-from evominlp._result import Status
+from evominlp._records import Status
 from evominlp._solving.points import Point
 from evominlp._solving.preparing import false_constants
-from evominlp.metaheur._search.outcome import Stop
-from evominlp.translate._reading.formulation import Formulation
-from evominlp.translate._reading.naming import describe
-from evominlp.translate._reading.undefined import explain_undefined
-from evominlp.translate._runtime.operations import Operation
-from evominlp.translate._runtime.program import Evaluator
+from evominlp.metaheur import Stop
+from evominlp.translate import Evaluator, Formulation, Operation, describe, explain_undefined
 
 _LISTED = 5
 _RUNAWAY, _END_OF_FLOATS = 1e9, 1e100
+_STILL_FALLING = 1e-3  # relative, between the end of the floats and halfway there
 _ENDINGS: dict[Stop | None, str] = {
     Stop.STALLED: "The search stopped when progress had ceased.",
     Stop.TARGET: "The search stopped at the target.",
@@ -98,7 +95,7 @@ def _vanishings(formulation: Formulation, point: Point) -> list[str]:
     for column in tiny[:_LISTED]:
         moved = x.copy()
         moved[column] = math.copysign(_END_OF_FLOATS**-0.5, x[column])
-        if objective.point(moved)[0] - reached > 1e-3 * abs(reached):
+        if objective.point(moved)[0] - reached > _STILL_FALLING * abs(reached):
             return [
                 f"{describe(formulation.variables[column])} has run to {x[column]:.3g}: the "
                 "objective may be unbounded at zero. Bound it away from there."

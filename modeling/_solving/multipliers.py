@@ -5,12 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evominlp._solving.searching import halting_callbacks
-from evominlp.metaheur._improvers.optimality import first_order_multipliers
-from evominlp.metaheur._search.monitor import Monitor
-from evominlp.translate._reading.formulation import Formulation
-from evominlp.translate._runtime.arrays import Vector
-from evominlp.translate._symbolic.graph import CONSTANT
-from evominlp.translate._symbolic.lowering import lower, residual_rows
+from evominlp.metaheur import Monitor, first_order_multipliers
+from evominlp.translate import CONSTANT, Formulation, Vector, lower, residual_rows
 
 
 class Multipliers(NamedTuple):

@@ -7,10 +7,8 @@ import numpy as np
 
 from evominlp._checking import Violation, assigned, objective_value, violations
 from evominlp._solving.preparing import Prepared
-from evominlp.metaheur._search.monitor import Monitor
-from evominlp.metaheur._search.outcome import Outcome, Stop
-from evominlp.translate._reading.formulation import Formulation
-from evominlp.translate._runtime.arrays import Vector
+from evominlp.metaheur import Monitor, Outcome, Stop
+from evominlp.translate import Formulation, Vector
 
 _OVERTIME = 0.1  # seconds past the time limit in which alternatives are still checked
 _NUDGING_OVERTIME = 0.4

@@ -9,22 +9,23 @@ from typing import Any
 import numpy as np
 
 from evominlp._options import Options
-from evominlp.translate._errors import ModelError
-from evominlp.translate._garbage import paused_collection
-from evominlp.translate._presolve.chain import (
+from evominlp.translate import (
     CAUTIOUS_STEPS,
+    CONSTANT,
     ENCODING_STEPS,
     STEPS,
+    Formulation,
+    ModelError,
     Presolved,
+    Problem,
     Step,
+    Vector,
+    formulate,
+    guard_cancellation,
+    is_held_at_singularity,
+    lower,
+    paused_collection,
 )
-from evominlp.translate._presolve.domains import guard_cancellation
-from evominlp.translate._presolve.singularities import is_held_at_singularity
-from evominlp.translate._reading.formulation import Formulation, formulate
-from evominlp.translate._runtime.arrays import Vector
-from evominlp.translate._runtime.problem import Problem
-from evominlp.translate._symbolic.graph import CONSTANT
-from evominlp.translate._symbolic.lowering import lower
 
 
 @dataclass(frozen=True)

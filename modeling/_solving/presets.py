@@ -4,10 +4,7 @@ import dataclasses
 
 from evominlp._options import OPTIONS, Options
 from evominlp._solving.preparing import Prepared
-from evominlp.metaheur._presets.outcome import PresetOutcome
-from evominlp.metaheur._presets.recipe import Recipe
-from evominlp.metaheur._search.monitor import Monitor
-from evominlp.metaheur._search.outcome import Outcome, Stop
+from evominlp.metaheur import Monitor, Outcome, PresetOutcome, Recipe, Stop
 
 
 def recipe_of(options: Options) -> Recipe:
@@ -16,8 +13,7 @@ def recipe_of(options: Options) -> Recipe:
 
 def run_preset(prepared: Prepared, options: Options, monitor: Monitor) -> Outcome:
     """A penalty factor that was searched for is left in `options`, for the result to show."""
-    from evominlp.metaheur._presets.penalty_search import run_with_least_penalty
-    from evominlp.metaheur._presets.running import run_recipe
+    from evominlp.metaheur import run_recipe, run_with_least_penalty
 
     recipe, seed, target = recipe_of(options), options["seed"], options["target"]
     if target is not None:

@@ -9,12 +9,9 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-from evominlp._saving.versions import versions
-from evominlp.metaheur._search.monitor import Monitor
-from evominlp.metaheur._search.outcome import Stop
-from evominlp.translate._garbage import paused_collection
-from evominlp.translate._runtime.compilation import load_kernels
-from evominlp.translate._symbolic.patterns import load_recipes
+from evominlp._versions import versions
+from evominlp.metaheur import Monitor, Stop
+from evominlp.translate import load_kernels, load_recipes, paused_collection
 
 _limiting = threading.Lock()
 _limits: list[Any] = []  # an entry for each solve that is running; the first is the limit itself

@@ -6,21 +6,27 @@ import math
 from collections.abc import Callable, Iterator
 
 from evominlp._options import Options
-from evominlp._resources import resources_for
-from evominlp._result import Improvement
+from evominlp._records import Improvement
 from evominlp._solving.preparing import Prepared, false_constants
 from evominlp._solving.presets import run_preset
-from evominlp.metaheur._checkpoint.journal import Journal
-from evominlp.metaheur._search.driver import search
-from evominlp.metaheur._search.monitor import LONGEST_UNLIMITED, Monitor
-from evominlp.metaheur._search.outcome import Outcome, Progress, Stop
-from evominlp.metaheur._search.settings import Settings
-from evominlp.translate._runtime.problem import Problem
+from evominlp._solving.resources import resources_for
+from evominlp.metaheur import (
+    LONGEST_UNLIMITED,
+    Monitor,
+    Outcome,
+    Progress,
+    Settings,
+    SnapshotKeeper,
+    Stop,
+    search,
+)
+from evominlp.translate import Problem
 
 Report = Callable[[Improvement], None]  # told the best point so far, many times a second
 
 _BRIEF_SEARCH = 2000  # evaluations
-_CHECKING_SHARE, _CHECKING_OVERTIME = 0.5, 0.2
+_CHECKING_SHARE, _CHECKING_OVERTIME = 0.5, 0.2  # of the translation's time; seconds past the limit
+_MOST_CHECKING = 0.2  # of the time limit
 
 
 def start_clock(options: Options) -> Monitor:
@@ -32,7 +38,7 @@ def make_room_for_checking(monitor: Monitor) -> None:
     """Checking a large model's answer takes long, in proportion to its translation."""
     if monitor.time_limit is not None:
         needed = _CHECKING_SHARE * monitor.seconds() - _CHECKING_OVERTIME
-        monitor.time_limit -= min(max(needed, 0.0), 0.2 * monitor.time_limit)
+        monitor.time_limit -= min(max(needed, 0.0), _MOST_CHECKING * monitor.time_limit)
 
 
 def search_settings(options: Options, sign: float) -> Settings:
@@ -78,7 +84,7 @@ def run_search(
     options: Options,
     monitor: Monitor,
     report: Report | None = None,
-    journal: Journal | None = None,
+    keeper: SnapshotKeeper | None = None,
 ) -> Outcome:
     sign = float(prepared.formulation.signs[0])
 
@@ -95,11 +101,11 @@ def run_search(
         return run_preset(prepared, options, monitor)
     settings = search_settings(options, sign)
     if not false_constants(prepared.formulation, settings.feasibility_tolerance):
-        if journal and journal.earlier:
-            monitor.carry_on_from(journal.earlier.seconds)
+        if keeper and keeper.earlier:
+            monitor.carry_on_from(keeper.earlier.seconds)
         # The search's own watch begins only after its first points.
         with resources_for(options) as resources, halting_callbacks(prepared.problem, monitor):
             options["threads"] = resources.threads  # for the result, which can then be repeated
-            return search(prepared.problem, settings, monitor, prepared.start, resources, journal)
+            return search(prepared.problem, settings, monitor, prepared.start, resources, keeper)
     outcome = search(prepared.problem, shortened(settings), monitor, prepared.start)
     return dataclasses.replace(outcome, stop=Stop.SOLVED)

@@ -12,7 +12,7 @@ from pyomo.gdp import Disjunct
 from evominlp._checking import assigned
 from evominlp._options import OptionError
 from evominlp._result import Result
-from evominlp.translate._errors import ModelError
+from evominlp.translate import ModelError
 
 
 def started_from(model: Any, source: Any) -> contextlib.AbstractContextManager[None]:
@@ -24,7 +24,7 @@ def started_from(model: Any, source: Any) -> contextlib.AbstractContextManager[N
         return contextlib.nullcontext()
     if not isinstance(source, Result | str | os.PathLike):
         raise OptionError(f"warm_start must be a Result or a JSON file's path, not {source!r:.60}.")
-    from evominlp._saving.results import load_point
+    from evominlp._storage.result_files import load_point
 
     values = source.variables if isinstance(source, Result) else load_point(source)
     kinds, inside = (pyo.Var, pyo.BooleanVar), (pyo.Block, Disjunct)

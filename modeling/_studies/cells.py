@@ -12,11 +12,14 @@ from evominlp._solving.searching import search_settings, start_clock
 from evominlp._studies.choices import Subject
 from evominlp._studies.records import Run
 from evominlp._studies.tasks import Finished, Task
-from evominlp.metaheur._presets.outcome import PresetOutcome
-from evominlp.metaheur._presets.penalty_search import ends_feasible, least_factor
-from evominlp.metaheur._presets.recipe import Recipe
-from evominlp.metaheur._presets.running import run_recipe
-from evominlp.metaheur._search.monitor import Monitor
+from evominlp.metaheur import (
+    Monitor,
+    PresetOutcome,
+    Recipe,
+    ends_feasible,
+    least_factor,
+    run_recipe,
+)
 
 _PILOT_RUNS = 3  # that must all end feasible for a penalty factor to be enough
 

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from evominlp import problems as built_in
-from evominlp._domains import FINITE, Domain, whole
 from evominlp._options import OPTIONS, PLACEMENT, Option, OptionError, Options, parse_assignments
+from evominlp._options.domains import FINITE, Domain, whole
 from evominlp.problems._spelling import suggestion
-from evominlp.translate._errors import ModelError
+from evominlp.translate import ModelError
 
 _SEARCHES, _PRESETS = OPTIONS["method"].domain.choices, OPTIONS["preset"].domain.choices
 _MOST_SEEDS = 1_000_000

@@ -8,13 +8,15 @@ from collections.abc import Generator, Iterator, Mapping
 from typing import Any
 
 from evominlp._studies.tasks import Finished, Task, run_task
-from evominlp.metaheur._checkpoint.digests import code_digest
-from evominlp.metaheur._parallel.legs import alone_with
-from evominlp.metaheur._parallel.sizing import Resources
-from evominlp.metaheur._parallel.threads import hold_highs_to_this_thread
-from evominlp.metaheur._search.monitor import Monitor
-from evominlp.metaheur._search.outcome import Stop
-from evominlp.translate._runtime.compilation import load_kernels
+from evominlp.metaheur import (
+    Monitor,
+    Resources,
+    Stop,
+    alone_with,
+    code_digest,
+    hold_highs_to_this_thread,
+)
+from evominlp.translate import load_kernels
 
 Ended = tuple[int, Finished]
 _Inbox = queue.SimpleQueue[Ended | BaseException]
@@ -41,13 +43,13 @@ def run_tasks(
 
 def _on_threads(tasks: Mapping[int, Task], count: int, whole: Monitor) -> Iterator[Ended | None]:
     inbox: _Inbox = queue.SimpleQueue()
-    waiting, crew = list(reversed(list(tasks))), Monitor(None)
+    waiting, shared = list(reversed(list(tasks))), Monitor(None)
 
     def serve() -> None:
         try:
             hold_highs_to_this_thread()
-            while not crew.reason and (key := _next(waiting)) is not None:
-                if finished := run_task(tasks[key], crew):
+            while not shared.reason and (key := _next(waiting)) is not None:
+                if finished := run_task(tasks[key], shared):
                     inbox.put((key, finished))
         except BaseException as error:
             inbox.put(error)
@@ -58,7 +60,7 @@ def _on_threads(tasks: Mapping[int, Task], count: int, whole: Monitor) -> Iterat
             thread.start()
         yield from _collect(inbox, len(tasks), whole)
     finally:
-        crew.stop(Stop.INTERRUPTED)
+        shared.stop(Stop.INTERRUPTED)
         for thread in filter(threading.Thread.is_alive, threads):
             thread.join()
 
@@ -71,7 +73,7 @@ def _next(waiting: list[int]) -> int | None:
 
 
 def _on_cluster(tasks: Mapping[int, Task], client: Any, whole: Monitor) -> Iterator[Ended | None]:
-    from evominlp.metaheur._parallel.cluster import pack, unpack_result
+    from evominlp.metaheur import pack, unpack_result
 
     inbox: _Inbox = queue.SimpleQueue()
     problems: dict[int, Any] = {}

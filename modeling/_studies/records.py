@@ -92,31 +92,31 @@ class Study:
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         """Write the rows."""
-        from evominlp._saving.csv_files import write_csv
+        from evominlp._storage.csv_files import write_csv
 
         write_csv(path, COLUMNS, map(astuple, self.rows))
 
     def to_json(self, path: str | os.PathLike[str]) -> None:
         """Write the whole record, each run included."""
-        from evominlp._saving.results import save_result
+        from evominlp._storage.result_files import save_result
 
-        save_result(self, path)
+        save_result("study", self, path)
 
     def to_html(self, path: str | os.PathLike[str]) -> None:
         """Write a report: one page that needs no other file."""
-        from evominlp._reports.study import page
+        from evominlp._studies.report import page
 
         page(self).write(path)
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the share of successful runs by problem and method; returns the matplotlib axes."""
         from evominlp._reports.figures import draw
-        from evominlp._reports.study import reliability
+        from evominlp._studies.report import reliability
 
         return draw(reliability(self), ax)
 
     def _repr_html_(self) -> str:
-        from evominlp._reports.study import page
+        from evominlp._studies.report import page
 
         return page(self, brief=True).fragment()
 

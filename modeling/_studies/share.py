@@ -3,9 +3,8 @@
 import numpy as np
 
 from evominlp._options import Options
-from evominlp.metaheur._points import sample_uniformly
-from evominlp.translate._runtime.problem import Problem
-from evominlp.translate._runtime.program import Evaluator
+from evominlp.metaheur import sample_uniformly
+from evominlp.translate import Evaluator, Problem
 
 _BATCH = 200_000  # numbers at a time
 

@@ -5,23 +5,22 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from evominlp._checkpoints.studies import StudyCheckpoint
-from evominlp._domains import FRACTION, SWITCH, whole
 from evominlp._options import PLACEMENT, Options
-from evominlp._resources import resources_for
-from evominlp._saving.versions import versions
+from evominlp._options.domains import FRACTION, SWITCH, whole
 from evominlp._solving.preparing import Prepared, formulate_one_objective, prepare, presolve_steps
 from evominlp._solving.process import interruptible, one_blas_thread, warm_up
+from evominlp._solving.resources import resources_for
 from evominlp._studies.cells import Cell
+from evominlp._studies.checkpoint import StudyCheckpoint
 from evominlp._studies.choices import Subject, checked, read_methods, read_problems, read_seeds
 from evominlp._studies.dispatch import run_tasks
 from evominlp._studies.records import Row, Run, Study
 from evominlp._studies.share import feasible_share, tolerances_of
 from evominlp._studies.summary import summarise
 from evominlp._studies.tasks import Task
-from evominlp.metaheur._search.monitor import Monitor
-from evominlp.translate._errors import ModelError
-from evominlp.translate._presolve.chain import ENCODING_STEPS
+from evominlp._versions import versions
+from evominlp.metaheur import Monitor
+from evominlp.translate import ENCODING_STEPS, ModelError
 
 # Runs of small models hold the GIL for much of their time, so more threads would only queue.
 _MOST_THREADS_BY_DEFAULT = 4

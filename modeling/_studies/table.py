@@ -1,12 +1,17 @@
 """A study as a table for the terminal. Its files hold more columns."""
 
+from __future__ import annotations
+
 import io
+from typing import TYPE_CHECKING
 
 from rich.console import Console
 from rich.table import Table
 
-from evominlp._cli.display import number, table
-from evominlp._studies.records import Row, Study
+from evominlp._reports.terminal import number, table
+
+if TYPE_CHECKING:
+    from evominlp._studies.records import Row, Study
 
 _HEADINGS = [
     *("Problem", "Method", "Best", "Median", "Worst", "Mean", "Deviation"),

@@ -3,14 +3,8 @@
 import time
 from typing import NamedTuple
 
-from evominlp.metaheur._presets.recipe import Recipe
-from evominlp.metaheur._presets.running import run_recipe
-from evominlp.metaheur._search.driver import search
-from evominlp.metaheur._search.monitor import Monitor
-from evominlp.metaheur._search.outcome import Outcome, Stop
-from evominlp.metaheur._search.settings import Settings
-from evominlp.translate._runtime.arrays import Vector
-from evominlp.translate._runtime.problem import Problem
+from evominlp.metaheur import Monitor, Outcome, Recipe, Settings, Stop, run_recipe, search_alone
+from evominlp.translate import Problem, Vector
 
 
 class Task(NamedTuple):
@@ -32,7 +26,7 @@ def run_task(task: Task, whole: Monitor) -> Finished | None:
     monitor, settings, began = Monitor(task.time_limit), task.settings, time.thread_time()
     monitor.report = lambda progress: monitor.stop(whole.reason) if whole.reason else None
     if task.recipe is None:
-        outcome = search(task.problem, settings, monitor, task.start)
+        outcome = search_alone(task.problem, settings, monitor, task.start)
     else:
         outcome = run_recipe(task.problem, task.recipe, settings.seed, settings.target, monitor)
     if outcome.stop is Stop.INTERRUPTED:

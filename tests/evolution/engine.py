@@ -5,12 +5,13 @@ import dataclasses
 import numpy as np
 import pyomo.environ as pyo
 
+from evominlp._options import Options
 from evominlp._solving.preparing import formulate_one_objective, prepare
+from evominlp._solving.presets import recipe_of
 from evominlp.metaheur._evolution.run import advance
-from evominlp.metaheur._improvers.factorisation import analyse
-from evominlp.metaheur._improvers.repair import new_repair
+from evominlp.metaheur._linalg.ordering import analyse
+from evominlp.metaheur._local.repair import new_repair
 from evominlp.metaheur._presets.assembly import assemble
-from evominlp.metaheur._presets.table import PRESETS
 
 
 class Engine:
@@ -20,7 +21,7 @@ class Engine:
         problem, halt = self.prepared.problem, np.zeros(1, bool)
         if x is not None:
             changes["population_size"] = len(x)
-        recipe = dataclasses.replace(PRESETS[preset], **changes)
+        recipe = dataclasses.replace(recipe_of(Options({"preset": preset})), **changes)
         self.state = assemble(problem, recipe, np.random.default_rng(seed), halt)
         self.size = self.state.parents.size
         pattern = analyse(problem, with_hessian=False)

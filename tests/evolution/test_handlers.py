@@ -43,7 +43,7 @@ def test_epsilon_level(generation):
         # A better objective beats a feasible parent only from within the level.
         guest, state = [-1.0, factor * level or 1e-9], engine.state
         state.handler.parents[:], state.counts[0] = 0.0, generation
-        state.guest.member[0], state.guest.x[:] = 3, guest
+        state.injected.member[0], state.injected.x[:] = 3, guest
         assert (engine.step().parents[3].tolist() == guest) == (factor < 1 and level > 0)
 
 
@@ -77,7 +77,7 @@ def test_dominance(inequalities):
     for i, row in model.g.items():
         row.set_value(model.x[i] ** 3 + model.x[i] <= 0)
     engine = Engine(model, "lampinen", parents, equality_tolerance=1.5).step()
-    assert (len(engine.state.misses.stages) > 2) == (inequalities > 1)
+    assert (len(engine.state.row_violations.stages) > 2) == (inequalities > 1)
     expected = list(map(wins, parents, trials))
     assert engine.contest(trials).tolist() == expected
     assert 50 < sum(expected) < 350
@@ -104,7 +104,7 @@ def test_relaxed_equalities_narrow_along_a_line(generation, tolerance):
     engine = Engine(model, "innocente-pfpr-rec", np.zeros((4, 2)), max_generations=100).step()
     for factor in (1.01, 0.99):
         guest, state = [-1.0, factor * tolerance], engine.state
-        state.counts[0], state.guest.member[0], state.guest.x[:] = generation, 0, guest
+        state.counts[0], state.injected.member[0], state.injected.x[:] = generation, 0, guest
         assert (engine.step().parents[0].tolist() == guest) == (factor < 1)
 
 

@@ -3,9 +3,9 @@
 import numba
 import numpy as np
 
-from evominlp.metaheur._random import new_streams, uniform
-from evominlp.translate._runtime.arrays import LANES
-from evominlp.translate._runtime.lanes import lanes
+from evominlp.metaheur._core.random import new_streams, uniform
+from evominlp.translate._jit.arrays import LANES
+from evominlp.translate._jit.lanes import lanes
 
 
 def xoshiro(s):

@@ -5,8 +5,9 @@ import pytest
 from pyomo.contrib.solver.solvers.asl_sol_reader import parse_asl_sol_file
 from pyomo.opt.plugins.sol import ResultsReader_sol
 
-from evominlp._files import read_nl, write_sol
-from evominlp._files.atomic import write_atomically
+from evominlp._files import read_nl
+from evominlp._storage.atomic import write_atomically
+from evominlp._storage.sol_files import write_sol
 
 TANK = (Path(__file__).parent / "samples" / "tank.nl").read_text(encoding="utf-8")
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions and links")

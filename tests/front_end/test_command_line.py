@@ -117,7 +117,7 @@ def test_user_errors_are_plain(run, words, expected):
 
 
 def test_a_fault_of_ours_is_not_mistaken_for_no_solution(run, monkeypatch):
-    monkeypatch.setattr("evominlp._solving.solve.prepare", None)
+    monkeypatch.setattr("evominlp._solving.stages.prepare", None)
     code, _, err = run("solve", "g06")
     assert code == 70 and "TypeError" in err
 

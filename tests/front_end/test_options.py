@@ -9,7 +9,8 @@ import pytest
 
 import evominlp
 from evominlp._options import OPTIONS, Options, parse_assignments
-from evominlp.metaheur._search.settings import Settings
+from evominlp.metaheur._core.settings import Settings
+from evominlp.metaheur._presets.recipe import Recipe
 
 
 @pytest.mark.parametrize(
@@ -67,10 +68,14 @@ def test_options_as_ampl_writes_them():
             parse_assignments(bad)
 
 
-def test_defaults_are_those_of_the_search():
-    shared = {f.name: f.default for f in dataclasses.fields(Settings) if f.name in OPTIONS}
-    assert len(shared) >= 13
-    assert shared == {name: OPTIONS[name].default for name in shared}
+def test_the_search_and_the_presets_take_their_defaults_from_the_one_table():
+    shared = [
+        f for kind in (Settings, Recipe) for f in dataclasses.fields(kind) if f.name != "without"
+    ]
+    assert len(shared) > 30
+    assert [
+        f.name for f in shared if f.name not in OPTIONS or f.default is not dataclasses.MISSING
+    ] == []
 
 
 def test_every_option_is_documented():

@@ -27,7 +27,7 @@ from pyomo.gdp import Disjunction
 
 import evominlp
 from evominlp._solving import searching
-from evominlp.metaheur._search.outcome import Outcome, Solution, Stop
+from evominlp.metaheur._core.outcome import Outcome, Solution, Stop
 
 
 @pytest.mark.parametrize("method", ["auto", "de", "pso"])

@@ -9,7 +9,7 @@ import pytest
 import evominlp
 from evominlp import problems
 from evominlp._cli import main
-from evominlp._preset_options import PRESET_OPTIONS
+from evominlp._options.table import PRESET_OPTIONS
 from evominlp.metaheur._presets.penalty_search import least_factor
 from evominlp.metaheur._presets.recipe import BISECTIONS, HANDLERS
 from evominlp.metaheur._presets.table import PRESETS

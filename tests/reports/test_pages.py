@@ -15,8 +15,8 @@ from front_end.small_models import QUICK, disjoint_discs, runaway, three_designs
 import evominlp
 from evominlp._cli import main
 from evominlp._reports.charts import Chart, Series
-from evominlp._reports.study import page as study_page
 from evominlp._reports.svg import figure
+from evominlp._studies.report import page as study_page
 
 ODD = '<b id="injected">=cost & $5 $^</b><img src=x>'
 

@@ -14,7 +14,7 @@ from pyomo.gdp import Disjunction
 
 import evominlp
 from evominlp._cli import main
-from evominlp._saving.csv_files import write_csv
+from evominlp._storage.csv_files import write_csv
 
 SAMPLE = Path(__file__).parent / "samples" / "result-1.json"
 

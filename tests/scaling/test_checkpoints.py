@@ -16,11 +16,11 @@ import pytest
 from scaling.long_runs import BUDGET, after, black_box, bowl, course, network
 
 import evominlp
-from evominlp._checkpoints import solves
-from evominlp._checkpoints.fingerprints import model_fingerprint
 from evominlp._cli import main
+from evominlp._solving import checkpoint
+from evominlp._storage.fingerprints import model_fingerprint
+from evominlp.metaheur._core.outcome import Stop
 from evominlp.metaheur._search.island import Island
-from evominlp.metaheur._search.outcome import Stop
 
 SAMPLE = Path(__file__).parent / "samples" / "solve-1.checkpoint"
 
@@ -111,7 +111,7 @@ def test_another_release_carries_on_within_the_budget(path, monkeypatch):
     options = {"max_evaluations": 60_000, "checkpoint": path}
     evominlp.solve(bowl(sense=-1), **options, callback=after(40_000))
     stored = summary(path)
-    monkeypatch.setattr(solves, "code_digest", lambda: "later")
+    monkeypatch.setattr(checkpoint, "code_digest", lambda: "later")
     seen = []
     with pytest.warns(UserWarning, match="another version"):
         result = evominlp.solve(bowl(sense=-1), **options, resume=True, callback=seen.append)

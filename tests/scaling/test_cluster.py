@@ -13,8 +13,8 @@ import pytest
 from scaling.long_runs import BUDGET, black_box, course, network
 
 import evominlp
-from evominlp import _resources
 from evominlp._cli import main
+from evominlp._solving import resources
 from evominlp._studies.cells import Cell
 from evominlp.metaheur._parallel import cluster
 
@@ -83,7 +83,7 @@ def test_workers_of_another_version_are_refused(client, monkeypatch):
 
 
 def test_an_address_with_no_scheduler_is_refused(monkeypatch):
-    monkeypatch.setattr(_resources, "_CONNECTING", 0.3)
+    monkeypatch.setattr(resources, "_CONNECTING", 0.3)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         for port in (deaf.getsockname()[1], "port"):

@@ -6,16 +6,17 @@ import numpy as np
 import pytest
 
 import evominlp
+from evominlp._options import Options
 from evominlp._solving.preparing import formulate_one_objective, prepare
-from evominlp.metaheur._checkpoint.snapshots import capture, restore
-from evominlp.metaheur._search.context import Context
+from evominlp._solving.searching import search_settings
+from evominlp.metaheur._core.context import Context
+from evominlp.metaheur._core.monitor import Monitor
 from evominlp.metaheur._search.island import Island
-from evominlp.metaheur._search.monitor import Monitor
-from evominlp.metaheur._search.settings import Settings
+from evominlp.metaheur._search.snapshots import capture, restore
 
 
 def island_of(problem, **settings):
-    return Island(Context(problem, Settings(**settings), Monitor(None)), None)
+    return Island(Context(problem, search_settings(Options(settings), 1.0), Monitor(None)), None)
 
 
 def problem_named(name):
@@ -41,7 +42,7 @@ def test_an_island_rebuilt_before_every_step_keeps_pace_bit_for_bit(name, method
             steady.context.generator.bit_generator.state
         )
         assert rebuilt.context.streams.tobytes() == steady.context.streams.tobytes()
-        assert rebuilt.pool.x.tobytes() == steady.pool.x.tobytes()
+        assert rebuilt.state.pool.x.tobytes() == steady.state.pool.x.tobytes()
     assert rebuilt.context.archive.best.x.tobytes() == steady.context.archive.best.x.tobytes()
 
 
@@ -67,7 +68,7 @@ def test_state_that_cannot_be_kept_is_never_dropped_in_silence():
     "node",
     [
         ["object", 0, "pathlib:Path", {}],
-        ["object", 0, "evominlp.metaheur._checkpoint.digests:Path", {}],
+        ["object", 0, "evominlp.metaheur._search.digests:Path", {}],
         ["fixture", 0, ["__class__"]],
         ["array", 0, "|O", [1], 0],
     ],

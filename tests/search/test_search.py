@@ -9,8 +9,7 @@ import pytest
 
 import evominlp
 from evominlp import problems
-from evominlp.metaheur._improvers import factorisation, local_solvers
-from evominlp.metaheur._search import polish
+from evominlp.metaheur._linalg import ordering
 
 PROCESS = [name for name in problems.names() if name.startswith("process")]
 
@@ -96,25 +95,11 @@ def test_a_dense_row_leaves_the_factor_sparse():
 
 @pytest.mark.parametrize("size", [5, 300])
 def test_libraries_take_over_where_the_factor_is_too_large(monkeypatch, capfd, size):
-    monkeypatch.setattr(factorisation, "_MOST_OPERATIONS", 0)
+    monkeypatch.setattr(ordering, "_MOST_OPERATIONS", 0)
     model, optimum = chain(size)
     result = evominlp.solve(model, max_evaluations=5000, threads=1)
     assert result.objective == pytest.approx(optimum, rel=1e-7)
     assert capfd.readouterr().out == ""
-
-
-def fail(*arguments):
-    raise RuntimeError("the library is broken")
-
-
-@pytest.mark.parametrize(
-    "solver", [fail, lambda sub: sub.start * np.nan, lambda sub: sub.start + 1e9, lambda sub: None]
-)
-def test_a_broken_local_solver_costs_one_candidate(monkeypatch, solver):
-    monkeypatch.setattr(polish, "sequential_quadratic", solver)
-    monkeypatch.setattr(local_solvers, "_import_pounce", fail)
-    result = evominlp.solve(problems.build("process01"), max_evaluations=20_000, threads=1)
-    assert result.objective == pytest.approx(problems.describe("process01").optimum, rel=1e-6)
 
 
 def test_other_local_optima_are_kept_as_alternatives():

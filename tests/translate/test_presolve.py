@@ -10,7 +10,7 @@ import pytest
 from numpy.testing import assert_allclose
 from pyomo.core.expr.numeric_expr import MaxExpression, MinExpression
 
-from evominlp.metaheur._points import Scorer
+from evominlp.metaheur._core.points import Scorer
 from evominlp.translate._presolve.chain import Presolved
 from evominlp.translate._reading.formulation import formulate
 from evominlp.translate._symbolic.lowering import lower

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from evominlp.translate._jit.arrays import Vector, indices
 from evominlp.translate._presolve.defined_variables import remove_aliases, remove_free_results
 from evominlp.translate._presolve.domains import add_domain_rows, guard_cancellation
 from evominlp.translate._presolve.encoding import number_choices, remove_links
@@ -16,7 +17,6 @@ from evominlp.translate._presolve.tightening import (
     remove_redundant_rows,
     tighten_bounds,
 )
-from evominlp.translate._runtime.arrays import Vector, indices
 from evominlp.translate._runtime.program import Evaluator
 from evominlp.translate._symbolic.model import SymbolicModel
 

@@ -11,6 +11,7 @@ from evominlp.translate._symbolic.graph import SUM, VARIABLE, Node
 from evominlp.translate._symbolic.model import SymbolicModel
 
 _LARGEST_RATIO = 1e4  # between the weights of a row: more would magnify rounding errors
+_WHOLE = 1e-9  # a computed bound may miss a whole number by this much
 
 
 def remove_aliases(model: SymbolicModel) -> Reduction:
@@ -38,7 +39,7 @@ def remove_aliases(model: SymbolicModel) -> Reduction:
                 continue
             low, high = sorted([(lower[i] - offset) / slope, (upper[i] - offset) / slope])
             if model.integer[j]:
-                low, high = np.ceil(low - 1e-9), np.floor(high + 1e-9)
+                low, high = np.ceil(low - _WHOLE), np.floor(high + _WHOLE)
             if max(low, lower[j]) > min(high, upper[j]):
                 continue
             lower[j], upper[j] = max(low, lower[j]), min(high, upper[j])

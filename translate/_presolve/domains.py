@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from evominlp.translate._intervals.ranges import NodeBounds
 from evominlp.translate._presolve.reduction import Reduction
 from evominlp.translate._runtime.operations import NOISE, Operation
-from evominlp.translate._symbolic.bounds import NodeBounds
 from evominlp.translate._symbolic.graph import DIVIDE, MULTIPLY, POWER, SUM, Graph, Node
 from evominlp.translate._symbolic.model import SymbolicModel
 
@@ -14,6 +14,7 @@ _NEED_POSITIVE = (Operation.LOG, Operation.LOG10, Operation.SQRT)
 # It leaves a log mean about seven digits, and is narrow enough for balances that make the ends
 # equal to be met within their tolerance.
 _LEAST_GAP = 1e-9
+_ROUNDING = 1e-12  # a range that reaches no further below zero has only been widened
 
 
 def add_domain_rows(model: SymbolicModel) -> Reduction:
@@ -31,7 +32,9 @@ def add_domain_rows(model: SymbolicModel) -> Reduction:
             arguments.append(operands[0])
     rows = list(
         dict.fromkeys(
-            _decisive_factor(graph, known, node) for node in arguments if known.least(node) < -1e-12
+            _decisive_factor(graph, known, node)
+            for node in arguments
+            if known.least(node) < -_ROUNDING
         )
     )
     return Reduction(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evominlp.translate._runtime.arrays import Flags
+from evominlp.translate._jit.arrays import Flags
 from evominlp.translate._symbolic.graph import Node
 from evominlp.translate._symbolic.model import SymbolicModel
 

@@ -8,10 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from evominlp.translate._intervals.ranges import NodeBounds
 from evominlp.translate._presolve.reduction import Reduction
-from evominlp.translate._symbolic.bounds import NodeBounds, sampling_box
 from evominlp.translate._symbolic.graph import SUM
 from evominlp.translate._symbolic.model import SymbolicModel
+from evominlp.translate._symbolic.sampling_box import sampling_box
 
 _SMALL = 1e-3
 _LARGEST_TERM = 1e4  # after scaling: rounding errors must stay far below the tolerance

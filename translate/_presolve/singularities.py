@@ -9,11 +9,11 @@ import math
 
 import numpy as np
 
-from evominlp.translate._runtime.arrays import Matrix
+from evominlp.translate._intervals.ranges import NodeBounds
+from evominlp.translate._jit.arrays import Matrix
 from evominlp.translate._runtime.operations import NOISE, Operation
 from evominlp.translate._runtime.problem import Problem
 from evominlp.translate._runtime.program import Evaluator
-from evominlp.translate._symbolic.bounds import NodeBounds
 from evominlp.translate._symbolic.graph import DIVIDE, Node
 from evominlp.translate._symbolic.model import SymbolicModel
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from evominlp.translate._intervals.ranges import NodeBounds
+from evominlp.translate._jit.arrays import vector
 from evominlp.translate._presolve.reduction import Reduction, eliminate, keep_rows
-from evominlp.translate._runtime.arrays import vector
-from evominlp.translate._symbolic.bounds import NodeBounds
 from evominlp.translate._symbolic.graph import CONSTANT, SUM, VARIABLE, Graph, Node
 from evominlp.translate._symbolic.model import SymbolicModel
 

@@ -7,9 +7,9 @@ from typing import Any
 from pyomo.network import Arc, Port
 
 from evominlp.translate._errors import ModelError
-from evominlp.translate._reading.draft import Auxiliary, Draft, Row
+from evominlp.translate._reading.builder import Auxiliary, FormulationBuilder, Row
 from evominlp.translate._reading.naming import describe
-from evominlp.translate._reading.structure import Scope
+from evominlp.translate._reading.scopes import Scope
 from evominlp.translate._symbolic.graph import MULTIPLY, Node
 
 _Key = tuple[str, Any]  # a port member's name and index
@@ -25,15 +25,17 @@ def port_entries(port: Any) -> dict[_Key, Any]:
     return entries
 
 
-def read_arcs(draft: Draft, scope: Scope) -> None:
+def read_arcs(builder: FormulationBuilder, scope: Scope) -> None:
     leaving: dict[Any, list[Any]] = defaultdict(list)
     entering: dict[Any, list[Any]] = defaultdict(list)
     for arc in scope.active(Arc):
         first, second = _matched(arc)
         for key, entry in first.items():
             if arc.ports[0].is_equality(key[0]):
-                difference = draft.difference(draft.read(entry, arc), draft.read(second[key], arc))
-                draft.add(Row(arc, scope, 0.0, difference, 0.0))
+                difference = builder.difference(
+                    builder.read(entry, arc), builder.read(second[key], arc)
+                )
+                builder.add(Row(arc, scope, 0.0, difference, 0.0))
         if _extensive(arc.ports[0]):
             if not arc.directed:
                 raise ModelError(
@@ -51,13 +53,13 @@ def read_arcs(draft: Draft, scope: Scope) -> None:
     flows: dict[Any, dict[_Key, Node]] = {}
     for port, arcs in leaving.items():
         sole = all(len(entering[arc.destination]) == 1 for arc in arcs)
-        flows.update(_split(draft, scope, port, arcs, sole))
+        flows.update(_split(builder, scope, port, arcs, sole))
     for port, arcs in entering.items():
         for key, entry in _extensive(port).items():
             terms = [(-1.0, flows[arc][key]) for arc in arcs]
-            balance = draft.sum([(1.0, draft.read(entry, port)), *terms])
-            if balance != draft.graph.zero:
-                draft.add(Row(port if len(arcs) > 1 else arcs[0], scope, 0.0, balance, 0.0))
+            balance = builder.sum([(1.0, builder.read(entry, port)), *terms])
+            if balance != builder.graph.zero:
+                builder.add(Row(port if len(arcs) > 1 else arcs[0], scope, 0.0, balance, 0.0))
 
 
 def _matched(arc: Any) -> tuple[dict[_Key, Any], dict[_Key, Any]]:
@@ -88,11 +90,11 @@ def _extensive(port: Any) -> dict[_Key, Any]:
 
 
 def _split(
-    draft: Draft, scope: Scope, port: Any, arcs: list[Any], sole: bool
+    builder: FormulationBuilder, scope: Scope, port: Any, arcs: list[Any], sole: bool
 ) -> dict[Any, dict[_Key, Node]]:
     """The flows on the arcs that leave a port. `sole`: no other arc enters where they do."""
-    graph, entries = draft.graph, _extensive(port)
-    totals = {key: draft.read(entry, port) for key, entry in entries.items()}
+    graph, entries = builder.graph, _extensive(port)
+    totals = {key: builder.read(entry, port) for key, entry in entries.items()}
     given = [port.get_split_fraction(arc) for arc in arcs]
     if len(arcs) == 1:
         if given[0] and given[0][1] and given[0][0] != 1:
@@ -108,15 +110,15 @@ def _split(
 
     fractions: list[Node] = []
     if any(map(proportional, entries)):
-        fractions = _fractions(draft, port, arcs, sole)
+        fractions = _fractions(builder, port, arcs, sole)
     elif any(given):
         raise ModelError(
             f"{describe(port)} has split fractions, but no member that they apply to. "
             "Add its Extensive member with include_splitfrac=True."
         )
-    whole = draft.sum((1.0, fraction) for fraction in fractions)
+    whole = builder.sum((1.0, fraction) for fraction in fractions)
     if not graph.is_constant(whole):  # one row, where a balance per member would be redundant
-        draft.add(Row(port, scope, 1.0, whole, 1.0))
+        builder.add(Row(port, scope, 1.0, whole, 1.0))
     flows: dict[Any, dict[_Key, Node]] = {arc: {} for arc in arcs}
     outlets = [_extensive(arc.destination) for arc in arcs]
     for key, total in totals.items():
@@ -124,17 +126,17 @@ def _split(
             if proportional(key):
                 flow = graph.apply(MULTIPLY, fractions[number], total)
             elif sole:
-                flow = draft.read(outlets[number][key], arc)
+                flow = builder.read(outlets[number][key], arc)
             else:
-                flow = draft.column(Auxiliary(arc, key[0], -math.inf, math.inf, integer=False))
+                flow = builder.column(Auxiliary(arc, key[0], -math.inf, math.inf, integer=False))
             flows[arc][key] = flow
         if not proportional(key) or graph.is_constant(whole):
-            balance = draft.sum([(1.0, total), *((-1.0, flows[arc][key]) for arc in arcs)])
-            draft.add(Row(port, scope, 0.0, balance, 0.0))
+            balance = builder.sum([(1.0, total), *((-1.0, flows[arc][key]) for arc in arcs)])
+            builder.add(Row(port, scope, 0.0, balance, 0.0))
     return flows
 
 
-def _fractions(draft: Draft, port: Any, arcs: list[Any], sole: bool) -> list[Node]:
+def _fractions(builder: FormulationBuilder, port: Any, arcs: list[Any], sole: bool) -> list[Node]:
     given = [port.get_split_fraction(arc) or (None, False) for arc in arcs]
     # Pyomo leaves fractions without bounds. [0, 1] follows where no stream can run backwards.
     streams = [entry for arc in arcs for end in arc.ports for entry in _extensive(end).values()]
@@ -142,9 +144,9 @@ def _fractions(draft: Draft, port: Any, arcs: list[Any], sole: bool) -> list[Nod
     forward = forward and not any(fixed for _, fixed in given)
     lower, upper = (0.0, 1.0) if forward else (-math.inf, math.inf)
     return [
-        draft.read(value, port)
+        builder.read(value, port)
         if fixed
-        else draft.column(Auxiliary(arc, "split fraction", lower, upper, False, value))
+        else builder.column(Auxiliary(arc, "split fraction", lower, upper, False, value))
         for arc, (value, fixed) in zip(arcs, given, strict=True)
     ]
 

@@ -7,12 +7,12 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.dae import DerivativeVar
 
+from evominlp.translate._jit.arrays import Vector
 from evominlp.translate._reading.bounds import read_bounds, uncrossed, whole_bounds
+from evominlp.translate._reading.builder import Auxiliary, FormulationBuilder
 from evominlp.translate._reading.domains import Domain, restrict
-from evominlp.translate._reading.draft import Auxiliary, Draft
 from evominlp.translate._reading.expressions import undiscretised
-from evominlp.translate._reading.structure import Scope
-from evominlp.translate._runtime.arrays import Vector
+from evominlp.translate._reading.scopes import Scope
 
 
 @dataclass
@@ -43,9 +43,9 @@ class Columns:
         return pairs
 
 
-def read_columns(draft: Draft, root: Scope, close_gaps: bool) -> Columns:
+def read_columns(builder: FormulationBuilder, root: Scope, close_gaps: bool) -> Columns:
     """With `close_gaps`, add the columns and rows that keep variables out of domains' gaps."""
-    reader = draft.reader
+    reader = builder.reader
     columns = Columns(reader.variables)
     kinds: dict[int, tuple[float, float, bool, bool]] = {}
     for column, variable in enumerate(reader.variables):  # which grows as domains add columns
@@ -57,7 +57,7 @@ def read_columns(draft: Draft, root: Scope, close_gaps: bool) -> Columns:
             if variable.ctype is DerivativeVar:
                 raise undiscretised(variable.parent_component())
             if id(variable.domain) not in kinds:
-                kinds[id(variable.domain)] = _kind(draft, variable)
+                kinds[id(variable.domain)] = _kind(builder, variable)
             least, most, integer, has_gaps = kinds[id(variable.domain)]
             # The slots, because .bounds raises on bad data without saying which.
             lower, upper = read_bounds(reader, variable._lb, variable._ub, variable)
@@ -67,7 +67,7 @@ def read_columns(draft: Draft, root: Scope, close_gaps: bool) -> Columns:
             elif has_gaps and close_gaps:
                 node = reader.variable_nodes[column]
                 domain = columns.domains[column] = restrict(
-                    draft, root, variable, node, lower, upper
+                    builder, root, variable, node, lower, upper
                 )
                 lower, upper = domain.lower, domain.upper
         columns.lower.append(lower)
@@ -79,7 +79,7 @@ def read_columns(draft: Draft, root: Scope, close_gaps: bool) -> Columns:
     return columns
 
 
-def _kind(draft: Draft, variable: Any) -> tuple[float, float, bool, bool]:
+def _kind(builder: FormulationBuilder, variable: Any) -> tuple[float, float, bool, bool]:
     """Of the variable's domain: its bounds, and whether it is integer or has other gaps."""
     domain = variable.domain
     if domain is pyo.Any:
@@ -90,5 +90,5 @@ def _kind(draft: Draft, variable: Any) -> tuple[float, float, bool, bool]:
             return -np.inf, np.inf, False, True  # `restrict` says what is wrong with it
     integer = variable.is_integer()
     least, most = domain.bounds()
-    lower, upper = read_bounds(draft.reader, least, most, variable)
+    lower, upper = read_bounds(builder.reader, least, most, variable)
     return lower, upper, integer, not (integer or variable.is_continuous())

@@ -5,23 +5,23 @@ from typing import Any
 
 from evominlp.translate._errors import ModelError
 from evominlp.translate._reading.bounds import read_bounds, uncrossed
-from evominlp.translate._reading.draft import Auxiliary, Draft, Row
+from evominlp.translate._reading.builder import Auxiliary, FormulationBuilder, Row
 from evominlp.translate._reading.naming import describe
-from evominlp.translate._reading.structure import Scope
+from evominlp.translate._reading.scopes import Scope
 from evominlp.translate._symbolic.graph import Node
 
 
-def read_complementarity(draft: Draft, scope: Scope, condition: Any) -> None:
+def read_complementarity(builder: FormulationBuilder, scope: Scope, condition: Any) -> None:
     def require(lower: float, body: Node, upper: float, *switches: Node) -> None:
-        draft.add(Row(condition, scope, lower, body, upper, switches))
+        builder.add(Row(condition, scope, lower, body, upper, switches))
 
     if not hasattr(condition, "_args"):
         raise ModelError(f"{describe(condition)} is empty. Give it expr=complements(a, b).")
     sides = [condition._canonical_expression(side) for side in condition._args]
     for side in sides:
         if len(side) == 2:  # beside an equality, the other expression is free
-            value, body = (draft.read(part, condition) for part in side)
-            require(0.0, draft.difference(body, value), 0.0)
+            value, body = (builder.read(part, condition) for part in side)
+            require(0.0, builder.difference(body, value), 0.0)
             return
     sides.sort(key=lambda side: (side[0] is None) + (side[2] is None))
     if sum(side[end] is not None for side in sides for end in (0, 2)) != 2:
@@ -29,9 +29,9 @@ def read_complementarity(draft: Draft, scope: Scope, condition: Any) -> None:
             f"{describe(condition)} must have exactly two bounds. Pair two inequalities, "
             "or a range with an expression that has no bounds."
         )
-    first, second = (draft.read(side[1], condition) for side in sides)
+    first, second = (builder.read(side[1], condition) for side in sides)
     (lower, upper), (low, high) = (
-        read_bounds(draft.reader, side[0], side[2], condition) for side in sides
+        read_bounds(builder.reader, side[0], side[2], condition) for side in sides
     )
     lower, upper = uncrossed(lower, upper, condition)
     # Bring it to the mixed form: `second` is >= 0 where `first` is at its lower bound, <= 0
@@ -43,20 +43,20 @@ def read_complementarity(draft: Draft, scope: Scope, condition: Any) -> None:
             require(bound, first, bound)
             return
         sign = 1.0 if (sides[0][0] is None) == (sides[1][0] is None) else -1.0
-        second = draft.sum([(sign, second)], -sign * (high if sides[1][0] is None else low))
+        second = builder.sum([(sign, second)], -sign * (high if sides[1][0] is None else low))
 
     require(lower, first, upper)
     if lower == upper:
         return
     if lower > -math.inf:
-        at_lower = draft.column(Auxiliary(condition, "at the lower bound"))
+        at_lower = builder.column(Auxiliary(condition, "at the lower bound"))
         require(-math.inf, first, lower, at_lower)
-        require(-math.inf, second, 0.0, draft.negation(at_lower))
+        require(-math.inf, second, 0.0, builder.negation(at_lower))
     else:
         require(-math.inf, second, 0.0)
     if upper < math.inf:
-        at_upper = draft.column(Auxiliary(condition, "at the upper bound"))
+        at_upper = builder.column(Auxiliary(condition, "at the upper bound"))
         require(upper, first, math.inf, at_upper)
-        require(0.0, second, math.inf, draft.negation(at_upper))
+        require(0.0, second, math.inf, builder.negation(at_upper))
     else:
         require(0.0, second, math.inf)

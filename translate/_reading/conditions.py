@@ -2,45 +2,76 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
+import numpy as np
+
+from evominlp.translate._intervals.ranges import NodeBounds
+from evominlp.translate._jit.arrays import vector
+from evominlp.translate._reading.builder import FormulationBuilder, Row
 from evominlp.translate._reading.columns import Columns
-from evominlp.translate._reading.draft import Draft, Row
-from evominlp.translate._reading.ranges import Ranges
-from evominlp.translate._reading.structure import Scope
+from evominlp.translate._reading.scopes import Scope
 from evominlp.translate._symbolic.graph import GATE, Node
+from evominlp.translate._symbolic.model import SymbolicModel
 
 _LARGEST_M = 1e7  # beyond it, rounding in the row comes near the feasibility tolerance
 
 
 def unconditional(
-    draft: Draft, columns: Columns, switches: dict[Scope, tuple[Node, ...]]
+    builder: FormulationBuilder, columns: Columns, switches: dict[Scope, tuple[Node, ...]]
 ) -> tuple[list[Row], list[bool]]:
-    """The rows, and for each whether it is as it was drafted."""
-    graph = draft.graph
-    if len(switches) == 1 and not any(row.switches for row in draft.rows):
-        return draft.rows, [True] * len(draft.rows)
+    """The rows, and for each whether it is as it was read."""
+    graph = builder.graph
+    if len(switches) == 1 and not any(row.switches for row in builder.rows):
+        return builder.rows, [True] * len(builder.rows)
     needs = [
         [node for node in dict.fromkeys(switches[row.scope] + row.switches) if node != graph.one]
-        for row in draft.rows
+        for row in builder.rows
     ]
-    box = zip(columns.lower, columns.upper, strict=True)
-    ranges = Ranges(graph, dict(zip(draft.reader.variable_nodes, box, strict=True)))
-    for row, needed in zip(draft.rows, needs, strict=True):
-        if not needed:
-            ranges.narrow(row.lower, row.body, row.upper)
+    spans = _spans(builder, columns, needs)
     rows: list[Row] = []
     unchanged: list[bool] = []
-    for row, needed in zip(draft.rows, needs, strict=True):
+    for row, needed in zip(builder.rows, needs, strict=True):
         if graph.zero not in needed:
-            new = list(_switched(draft, ranges, row, needed)) if needed else [row]
+            new = list(_switched(builder, spans[row.body], row, needed)) if needed else [row]
             rows += new
             unchanged += [not needed] * len(new)
     return rows, unchanged
 
 
-def _switched(draft: Draft, ranges: Ranges, row: Row, switches: list[Node]) -> Iterator[Row]:
-    graph = draft.graph
-    off = draft.sum([(-1.0, switch) for switch in switches], len(switches))  # 0 where it binds
+def _spans(
+    builder: FormulationBuilder, columns: Columns, needs: list[list[Node]]
+) -> dict[Node, tuple[float, float]]:
+    """The range of each conditional row's body; infinite unless it has a value all over the box."""
+    pairs = list(zip(builder.rows, needs, strict=True))
+    always = [row for row, needed in pairs if not needed]
+    model = SymbolicModel(
+        graph=builder.graph,
+        variables=builder.reader.variable_nodes,
+        lower=vector(columns.lower),
+        upper=vector(columns.upper),
+        integer=np.array(columns.integer, bool),
+        objectives=[],
+        rows=[row.body for row in always],
+        row_lower=vector([row.lower for row in always]),
+        row_upper=vector([row.upper for row in always]),
+    )
+    bounds = np.array([model.lower, model.upper])
+    if np.isinf(bounds).any():  # the other rows may supply what is missing
+        implied = NodeBounds(model)
+        implied.tighten()
+        bounds = np.where(np.isinf(bounds), implied.of(model.variables), bounds)
+    bodies = [row.body for row, needed in pairs if needed]
+    known = NodeBounds(replace(model, lower=bounds[0], upper=bounds[1], rows=bodies))
+    spans = np.where(known.defined_throughout(bodies), known.of(bodies), [[-np.inf], [np.inf]])
+    return {body: (low, high) for body, (low, high) in zip(bodies, spans.T.tolist(), strict=True)}
+
+
+def _switched(
+    builder: FormulationBuilder, span: tuple[float, float], row: Row, switches: list[Node]
+) -> Iterator[Row]:
+    graph = builder.graph
+    off = builder.sum([(-1.0, switch) for switch in switches], len(switches))  # 0 where it binds
 
     def gated(sign: float, bound: float) -> Node:
         residual = graph.sum([(sign, row.body)], -sign * bound)
@@ -51,8 +82,7 @@ def _switched(draft: Draft, ranges: Ranges, row: Row, switches: list[Node]) -> I
     if row.lower > row.upper or row.lower == math.inf or row.upper == -math.inf:
         yield row._replace(lower=1.0, body=off, upper=math.inf)
         return
-    span = ranges.of(row.body)
-    low, high = span or (-math.inf, math.inf)
+    low, high = span
     sides = [(1.0, row.upper, high - row.upper), (-1.0, row.lower, row.lower - low)]
     sides = [(sign, bound, reach) for sign, bound, reach in sides if math.isfinite(bound)]
     if row.lower == row.upper and any(reach > _LARGEST_M for _, _, reach in sides):
@@ -62,5 +92,5 @@ def _switched(draft: Draft, ranges: Ranges, row: Row, switches: list[Node]) -> I
         if reach > _LARGEST_M:
             yield row._replace(lower=-math.inf, body=gated(sign, bound), upper=0.0)
         elif reach > 0:  # otherwise this side holds anyway
-            relaxed = draft.sum([(sign, row.body), (-reach, off)])
+            relaxed = builder.sum([(sign, row.body), (-reach, off)])
             yield row._replace(lower=-math.inf, body=relaxed, upper=sign * bound)

@@ -10,11 +10,14 @@ import numpy as np
 from evominlp.translate._errors import ModelError
 from evominlp.translate._reading import limits
 from evominlp.translate._reading.bounds import ROUNDING
-from evominlp.translate._reading.draft import Auxiliary, Draft, Row
+from evominlp.translate._reading.builder import Auxiliary, FormulationBuilder, Row
 from evominlp.translate._reading.naming import describe
-from evominlp.translate._reading.structure import Scope
+from evominlp.translate._reading.scopes import Scope
 from evominlp.translate._symbolic.graph import Node, Term
 from evominlp.translate._symbolic.model import Link
+
+_MOST_SCALE = 1e6  # of a linking row: more would bring its rounding near the tolerance
+_EVEN = 1e-12  # gaps that differ by less, relatively, are one step written with rounding
 
 
 @dataclass(frozen=True)
@@ -55,22 +58,22 @@ Domain = Steps | Pieces
 
 
 def restrict(
-    draft: Draft, root: Scope, variable: Any, node: Node, lower: float, upper: float
+    builder: FormulationBuilder, root: Scope, variable: Any, node: Node, lower: float, upper: float
 ) -> Domain:
     """Tie a variable's continuous column to integer ones that pick a member of its domain."""
 
     def count(origin: float, step: float, first: float, last: float) -> None:
         now = None if variable.value is None else (variable.value - origin) / step
         start = None if now is None else float(np.clip(np.round(now), first, last))
-        steps = draft.column(Auxiliary(variable, "steps", first, last, value=start))
+        steps = builder.column(Auxiliary(variable, "steps", first, last, value=start))
         link(origin, [(step, steps)], step)
 
     def link(origin: float, terms: list[Term], least_gap: float) -> None:
         # Scaled so that the feasibility tolerance is small beside the distance between members.
-        scale = min(max(1 / least_gap, 1.0), 1e6)
-        body = draft.sum([(scale, node), *((-scale * size, term) for size, term in terms)])
-        draft.add(Row(variable, root, scale * origin, body, scale * origin))
-        draft.links.append(Link(body, node, origin, terms))
+        scale = min(max(1 / least_gap, 1.0), _MOST_SCALE)
+        body = builder.sum([(scale, node), *((-scale * size, term) for size, term in terms)])
+        builder.add(Row(variable, root, scale * origin, body, scale * origin))
+        builder.links.append(Link(body, node, origin, terms))
 
     ranges = list(variable.domain.ranges())
     if not all(hasattr(part, "step") for part in ranges):
@@ -92,16 +95,16 @@ def restrict(
         return domain
     points = all(low == high for low, high in pieces)
     gaps = np.diff([low for low, _ in pieces])
-    if points and np.ptp(gaps) <= 1e-12 * gaps[0] * len(gaps):
+    if points and np.ptp(gaps) <= _EVEN * gaps[0] * len(gaps):
         count(domain.lower, (domain.upper - domain.lower) / len(gaps), 0, len(gaps))
         return domain
     chosen = None if variable.value is None else domain.position(variable.value)
-    options = list(zip(pieces, draft.choice(variable, root, len(pieces), chosen), strict=True))
+    options = list(zip(pieces, builder.choice(variable, root, len(pieces), chosen), strict=True))
     if points:
         link(0.0, [(low, option) for (low, _), option in options], float(gaps.min()))
     else:
         for (low, high), option in options:
-            draft.add(Row(variable, root, low, node, high, (option,)))
+            builder.add(Row(variable, root, low, node, high, (option,)))
     return domain
 
 

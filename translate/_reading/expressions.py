@@ -13,7 +13,7 @@ from evominlp.translate._errors import ModelError
 from evominlp.translate._reading import limits
 from evominlp.translate._reading.external import BlackBoxes, numeric_arguments
 from evominlp.translate._reading.naming import describe
-from evominlp.translate._reading.operators import FUNCTIONS, Builder, builder
+from evominlp.translate._reading.operators import FUNCTIONS, Rule, rule_for
 from evominlp.translate._symbolic.black_box import BlackBox
 from evominlp.translate._symbolic.graph import Graph, Node, Term
 
@@ -38,12 +38,12 @@ class ExpressionReader:
         self.twins: dict[Node, Any] = {}  # the Booleans that binary variables stand for
         # Keyed by identity; holding the object keeps its identity from being reused.
         self.seen: dict[int, tuple[Node, Any]] = {}
-        self._builders: dict[type, Builder] = {}  # of the kinds that need no look of their own
+        self._rules: dict[type, Rule] = {}  # of the kinds that need no look of their own
         self._black_boxes = BlackBoxes()
 
     def read(self, expression: Any, owner: Any) -> Node:
         """The node for an expression of the component `owner`, which errors will name."""
-        seen, graph, builders = self.seen, self.graph, self._builders
+        seen, graph, rules = self.seen, self.graph, self._rules
         stack: list[tuple[Any, Any, Any, list[Node]]] = []
         current: Any = None
         build: Any = None
@@ -59,11 +59,11 @@ class ExpressionReader:
                     node = self._linear(child, owner)
                     seen[id(child)] = node, child
                     nodes.append(node)
-                elif kind in builders or self._is_expression(child):
+                elif kind in rules or self._is_expression(child):
                     stack.append((current, build, waiting, nodes))
                     if len(stack) > limits.DEPTH or len(graph.operations) > limits.NODES:
                         raise self._too_large(owner, len(stack))
-                    build = builders.get(kind)
+                    build = rules.get(kind)
                     build, operands = (build, child.args) if build else self._open(child, owner)
                     current, waiting, nodes = child, iter(operands), []
                     break
@@ -95,7 +95,7 @@ class ExpressionReader:
     def _is_expression(child: Any) -> bool:
         return hasattr(child, "is_expression_type") and child.is_expression_type()
 
-    def _open(self, expression: Any, owner: Any) -> tuple[Builder, Any]:
+    def _open(self, expression: Any, owner: Any) -> tuple[Rule, Any]:
         """How to build an expression's node, and the operands to read first."""
         if expression.is_named_expression_type():
             if expression.expr is None:
@@ -111,11 +111,11 @@ class ExpressionReader:
         if isinstance(expression, expr.ExternalFunctionExpression):
             box, operands = self.black_box(expression, owner)
             return (lambda graph, _, nodes: graph.call(box, nodes)), operands
-        build = builder(type(expression))
+        build = rule_for(type(expression))
         if build is None:
             raise _refusal(type(expression).__name__, owner)
         if not isinstance(expression, expr.UnaryFunctionExpression):
-            self._builders[type(expression)] = build
+            self._rules[type(expression)] = build
         elif expression.getname() not in FUNCTIONS:
             raise _refusal(f"function {expression.getname()}", owner)
         return build, expression.args

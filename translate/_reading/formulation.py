@@ -12,19 +12,19 @@ from pyomo.mpec import Complementarity
 
 from evominlp.translate._errors import ModelError
 from evominlp.translate._garbage import paused_collection
+from evominlp.translate._jit.arrays import Flags, Vector, vector
 from evominlp.translate._reading.arcs import read_arcs
+from evominlp.translate._reading.builder import Auxiliary, FormulationBuilder
 from evominlp.translate._reading.columns import Columns, read_columns
 from evominlp.translate._reading.complementarity import read_complementarity
 from evominlp.translate._reading.conditions import unconditional
 from evominlp.translate._reading.constraints import read_constraint
 from evominlp.translate._reading.disjunctions import read_disjunctions
-from evominlp.translate._reading.draft import Auxiliary, Draft
 from evominlp.translate._reading.logic import LogicReader
 from evominlp.translate._reading.naming import describe
 from evominlp.translate._reading.ordered_sets import read_ordered_set
 from evominlp.translate._reading.scaling import scaling_factors
-from evominlp.translate._reading.structure import REFORMULATED, Scope, scopes
-from evominlp.translate._runtime.arrays import Flags, Vector, vector
+from evominlp.translate._reading.scopes import REFORMULATED, Scope, scopes
 from evominlp.translate._symbolic.graph import CONSTANT, SUM, VARIABLE
 from evominlp.translate._symbolic.model import SymbolicModel
 
@@ -96,31 +96,31 @@ def formulate(
 
 
 def _formulate(found: list[Scope], objectives: list[Any], as_written: bool) -> Formulation:
-    draft, root = Draft(), found[0]
-    graph, logic = draft.graph, LogicReader(draft)
+    builder, root = FormulationBuilder(), found[0]
+    graph, logic = builder.graph, LogicReader(builder)
     signs = [float(objective.sense) for objective in objectives]
     goals = [
-        graph.scale(sign, draft.read(objective.expr, objective))
+        graph.scale(sign, builder.read(objective.expr, objective))
         for sign, objective in zip(signs, objectives, strict=True)
     ]
     for scope in found:
         for constraint in scope.active(pyo.Constraint):
-            read_constraint(draft, scope, constraint)
+            read_constraint(builder, scope, constraint)
         for statement in scope.active(pyo.LogicalConstraint):
             logic.read(scope, statement)
         for sos in scope.active(pyo.SOSConstraint):
-            read_ordered_set(draft, scope, sos)
+            read_ordered_set(builder, scope, sos)
         for condition in scope.active(Complementarity):
-            read_complementarity(draft, scope, condition)
-        read_arcs(draft, scope)
-    switches = read_disjunctions(draft, found)
-    columns = read_columns(draft, root, close_gaps=not as_written)
-    rows, unchanged = unconditional(draft, columns, switches)
+            read_complementarity(builder, scope, condition)
+        read_arcs(builder, scope)
+    switches = read_disjunctions(builder, found)
+    columns = read_columns(builder, root, close_gaps=not as_written)
+    rows, unchanged = unconditional(builder, columns, switches)
     sources = [row.source for row in rows]
     plain = [source.ctype is pyo.Constraint for source in sources]
     symbolic = SymbolicModel(
         graph=graph,
-        variables=draft.reader.variable_nodes,
+        variables=builder.reader.variable_nodes,
         lower=vector(columns.lower),
         upper=vector(columns.upper),
         integer=np.array(columns.integer, bool),
@@ -128,8 +128,8 @@ def _formulate(found: list[Scope], objectives: list[Any], as_written: bool) -> F
         rows=[row.body for row in rows],
         row_lower=vector([row.lower for row in rows]),
         row_upper=vector([row.upper for row in rows]),
-        links=tuple(draft.links),
-        choices=tuple(draft.choices),
+        links=tuple(builder.links),
+        choices=tuple(builder.choices),
     )
     return Formulation(
         symbolic=symbolic,

@@ -8,9 +8,9 @@ from pyomo.core import expr
 from pyomo.core.expr import logical_expr as logic
 
 from evominlp.translate._reading import limits
-from evominlp.translate._reading.draft import Auxiliary, Draft, Row
+from evominlp.translate._reading.builder import Auxiliary, FormulationBuilder, Row
 from evominlp.translate._reading.naming import describe
-from evominlp.translate._reading.structure import Scope
+from evominlp.translate._reading.scopes import Scope
 from evominlp.translate._symbolic.graph import SUM, Node
 
 MARGIN = 1e-5  # a real quantity counts as "greater" from here on; above the default tolerance
@@ -32,8 +32,8 @@ class _Test(NamedTuple):
 
 
 class LogicReader:
-    def __init__(self, draft: Draft) -> None:
-        self._draft = draft
+    def __init__(self, builder: FormulationBuilder) -> None:
+        self._builder = builder
         self._whole: dict[Node, bool] = {}  # by column
         self._owner: Any = None
         self._scope: Any = None
@@ -62,7 +62,7 @@ class LogicReader:
                 self._require(self._test(node), switches)
 
     def _require(self, test: _Test, switches: tuple[Node, ...]) -> None:
-        self._draft.add(Row(self._owner, self._scope, *test[:3], switches))
+        self._builder.add(Row(self._owner, self._scope, *test[:3], switches))
 
     def _test(self, root: Any) -> _Test:
         tests, stack = self._tests, [(root, 0)]
@@ -92,7 +92,7 @@ class LogicReader:
         if isinstance(node, logic.XorExpression):
             return _Test(1, self._count(parts), 1)
         if not isinstance(node, _COUNTING):
-            change = self._draft.difference(self._literal(parts[1]), self._literal(parts[0]))
+            change = self._builder.difference(self._literal(parts[1]), self._literal(parts[0]))
             return _Test(
                 0, change, math.inf if isinstance(node, logic.ImplicationExpression) else 0
             )
@@ -119,7 +119,7 @@ class LogicReader:
             )
         literal = self._read(node)
         self._literals[_Test(1, literal, math.inf)] = literal
-        self._literals[_Test(-math.inf, literal, 0)] = self._draft.negation(literal)
+        self._literals[_Test(-math.inf, literal, 0)] = self._builder.negation(literal)
         return _Test(1, literal, math.inf)
 
     def _differences(self, node: Any) -> list[_Test]:
@@ -127,16 +127,16 @@ class LogicReader:
         return [self._opposite(self._compare(a, b, 0, 0)) for a, b in pairs]
 
     def _read(self, expression: Any) -> Node:
-        return self._draft.read(expression, self._owner)
+        return self._builder.read(expression, self._owner)
 
     def _compare(self, a: Node, b: Node, lower: float, upper: float) -> _Test:
-        graph, total = self._draft.graph, self._draft.difference(a, b)
+        graph, total = self._builder.graph, self._builder.difference(a, b)
         if graph.is_constant(total) and not math.isnan(graph.numbers[total]):
             return _Test(1, graph.constant(float(lower <= graph.numbers[total] <= upper)), math.inf)
         return _Test(lower, total, upper, 1.0 if self._is_whole(total) else MARGIN)
 
     def _is_whole(self, total: Node) -> bool:
-        graph, reader = self._draft.graph, self._draft.reader
+        graph, reader = self._builder.graph, self._builder.reader
         for column in range(len(self._whole), len(reader.variables)):
             variable = reader.variables[column]
             self._whole[reader.variable_nodes[column]] = (
@@ -150,7 +150,7 @@ class LogicReader:
         return all(n % 1 == 0 for n in numbers) and all(map(self._whole.get, graph.operands[total]))
 
     def _count(self, parts: list[_Test]) -> Node:
-        return self._draft.sum([(1.0, self._literal(part)) for part in parts])
+        return self._builder.sum([(1.0, self._literal(part)) for part in parts])
 
     def _all(self, parts: list[_Test]) -> _Test:
         return parts[0] if len(parts) == 1 else _Test(len(parts), self._count(parts), math.inf)
@@ -171,12 +171,12 @@ class LogicReader:
         if math.isfinite(test.lower) and math.isfinite(test.upper):
             test = self._both_sides(test)
         if test not in self._literals:
-            draft = self._draft
-            value = draft.graph.numbers[test.total]
-            if draft.graph.is_constant(test.total) and not math.isnan(value):
-                return draft.graph.constant(float(test.lower <= value <= test.upper))
-            literal = draft.column(Auxiliary(self._owner, "truth of a part"))
-            opposite, negation = self._opposite(test), draft.negation(literal)
+            builder = self._builder
+            value = builder.graph.numbers[test.total]
+            if builder.graph.is_constant(test.total) and not math.isnan(value):
+                return builder.graph.constant(float(test.lower <= value <= test.upper))
+            literal = builder.column(Auxiliary(self._owner, "truth of a part"))
+            opposite, negation = self._opposite(test), builder.negation(literal)
             self._require(test, (literal,))
             self._require(opposite, (negation,))
             self._literals[test], self._literals[opposite] = literal, negation

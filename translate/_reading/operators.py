@@ -14,7 +14,7 @@ from pyomo.core.expr import logical_expr as logic
 from evominlp.translate._runtime.operations import Operation
 from evominlp.translate._symbolic.graph import MULTIPLY, Graph, Node
 
-Builder = Callable[[Graph, Any, list[Node]], Node]
+Rule = Callable[[Graph, Any, list[Node]], Node]
 
 FUNCTIONS = {
     name: Operation[name.upper()]
@@ -26,11 +26,11 @@ FUNCTIONS = {
 }
 
 
-def builder(kind: type) -> Builder | None:
-    return next((_BUILDERS[base] for base in kind.__mro__ if base in _BUILDERS), None)
+def rule_for(kind: type) -> Rule | None:
+    return next((_RULES[base] for base in kind.__mro__ if base in _RULES), None)
 
 
-def _operation(operation: Operation) -> Builder:
+def _operation(operation: Operation) -> Rule:
     def build(graph: Graph, _: Any, nodes: list[Node]) -> Node:
         result = nodes[0]
         for node in nodes[1:]:
@@ -74,7 +74,7 @@ def _all_different(graph: Graph, _: Any, nodes: list[Node]) -> Node:
     return graph.apply(Operation.EQUAL, graph.sum(ties), graph.zero)
 
 
-def _counting(operation: Operation, sign: float) -> Builder:
+def _counting(operation: Operation, sign: float) -> Rule:
     def build(graph: Graph, _: Any, nodes: list[Node]) -> Node:
         surplus = graph.sum([(-sign, nodes[0]), *((sign, node) for node in nodes[1:])])
         return graph.apply(operation, surplus, graph.zero)
@@ -82,14 +82,14 @@ def _counting(operation: Operation, sign: float) -> Builder:
     return build
 
 
-def _junction(operation: Operation, when_empty: float) -> Builder:
+def _junction(operation: Operation, when_empty: float) -> Rule:
     return lambda graph, _, nodes: functools.reduce(
         functools.partial(graph.apply, operation), nodes or [graph.constant(when_empty)]
     )
 
 
 # Monomials, linear expressions, abs and the forms without variables are subclasses of these.
-_BUILDERS: dict[type, Builder] = {
+_RULES: dict[type, Rule] = {
     expr.SumExpression: _total,
     expr.NegationExpression: lambda graph, _, nodes: graph.scale(-1.0, nodes[0]),
     expr.ProductExpression: lambda graph, _, nodes: graph.scale(*graph.product(MULTIPLY, *nodes)),

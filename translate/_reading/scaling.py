@@ -9,8 +9,8 @@ import pyomo.environ as pyo
 from pyomo.core.base.suffix import SuffixFinder
 
 from evominlp.translate._errors import ModelError
+from evominlp.translate._jit.arrays import Vector
 from evominlp.translate._reading.naming import describe
-from evominlp.translate._runtime.arrays import Vector
 
 
 def scaling_factors(block: Any, components: Sequence[Any]) -> Vector:

@@ -9,12 +9,12 @@ from pyomo.core import expr
 from pyomo.mpec import Complementarity
 from pyomo.network import Arc
 
+from evominlp.translate._jit.arrays import Vector, vector
 from evominlp.translate._reading.arcs import port_entries
 from evominlp.translate._reading.expressions import ExpressionReader
 from evominlp.translate._reading.formulation import Formulation, formulate
 from evominlp.translate._reading.naming import describe
-from evominlp.translate._reading.structure import scopes
-from evominlp.translate._runtime.arrays import Vector, vector
+from evominlp.translate._reading.scopes import scopes
 from evominlp.translate._symbolic.graph import Graph, Node
 
 _LONGEST_QUOTE = 40  # nodes

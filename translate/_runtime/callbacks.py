@@ -6,11 +6,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba.core import types
 
-from evominlp.translate._runtime.arrays import Flags
-from evominlp.translate._runtime.compilation import primitive
+from evominlp.translate._jit.arrays import Flags
 
 _WORD = ctypes.c_int64
 _SIGNATURE = ctypes.CFUNCTYPE(
@@ -53,20 +50,3 @@ def value_or_undefined(function: Callable[..., float], arguments: Sequence[float
     except Exception:
         return math.nan
     return value if math.isfinite(value) else math.nan
-
-
-@primitive
-def call_python(
-    typing: Any, address: Any, index: Any, terms: Any, registers: Any, target: Any, points: Any
-) -> Any:
-    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        rows = context.make_array(terms)(context, builder, arguments[2])
-        memory = context.make_array(registers)(context, builder, arguments[3])
-        width = builder.extract_value(memory.shape, 1)
-        values = [arguments[1], rows.data, rows.nitems, memory.data, width, *arguments[4:]]
-        kind = ir.FunctionType(ir.VoidType(), [value.type for value in values])
-        builder.call(builder.inttoptr(arguments[0], kind.as_pointer()), values)
-        return context.get_dummy_value()
-
-    word = types.int64
-    return types.none(word, word, terms, registers, word, word), lower

@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from evominlp.translate._runtime.arrays import Flags, Indices, Vector
+import numpy as np
+
+from evominlp.translate._jit.arrays import Flags, Indices, Vector
 from evominlp.translate._runtime.callbacks import Callbacks
+from evominlp.translate._runtime.network import Bounds, Network
 from evominlp.translate._runtime.program import Program
-from evominlp.translate._runtime.propagation import Bounds, Network
 
 
 class Space(NamedTuple):
@@ -24,6 +26,11 @@ class Sparsity(NamedTuple):
 
     starts: Indices
     columns: Indices
+
+
+def row_of(sparsity: Sparsity) -> Indices:
+    """The row of each entry."""
+    return np.repeat(np.arange(len(sparsity.starts) - 1), np.diff(sparsity.starts))
 
 
 class Rows(NamedTuple):

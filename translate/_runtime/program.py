@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evominlp.translate._runtime.arrays import (
+from evominlp.translate._jit.arrays import (
     LANES,
     TILE,
     IndexMatrix,
@@ -14,9 +14,9 @@ from evominlp.translate._runtime.arrays import (
     Vector,
     lane_matrix,
 )
-from evominlp.translate._runtime.callbacks import call_python
-from evominlp.translate._runtime.compilation import inlined, kernel, subroutine
-from evominlp.translate._runtime.elementary import (
+from evominlp.translate._jit.calls import call_python
+from evominlp.translate._jit.compilation import inlined, kernel, subroutine
+from evominlp.translate._jit.elementary import (
     exp,
     finite_or_undefined,
     integer_power,
@@ -24,7 +24,7 @@ from evominlp.translate._runtime.elementary import (
     power,
     sine,
 )
-from evominlp.translate._runtime.lanes import (
+from evominlp.translate._jit.lanes import (
     Lanes,
     floor,
     item,
@@ -34,8 +34,8 @@ from evominlp.translate._runtime.lanes import (
     square_root,
     where,
 )
+from evominlp.translate._jit.reference import shared
 from evominlp.translate._runtime.operations import NOISE, Operation
-from evominlp.translate._runtime.reference import shared
 
 
 class Program(NamedTuple):

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evominlp.translate._runtime.arrays import Indices, Vector
-from evominlp.translate._runtime.compilation import kernel
+from evominlp.translate._jit.arrays import Indices, Vector
+from evominlp.translate._jit.compilation import kernel
 from evominlp.translate._runtime.operations import Operation
 from evominlp.translate._runtime.program import Program
 

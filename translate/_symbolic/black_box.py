@@ -8,6 +8,7 @@ from evominlp.translate._runtime.callbacks import value_or_undefined
 
 # Relative steps that balance truncation against rounding, for one and for two differences.
 _STEPS = {1: 6e-6, 2: 1e-4}
+_LEAST_SIZE = 1e-2  # an argument near zero still needs a step above the rounding of the value
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class BlackBox:
         if self.gradient is not None and not differences:
             return self.gradient(*arguments)[self.positions[0]]
         position, lower_order = self.positions[-1], replace(self, positions=self.positions[:-1])
-        step = _STEPS[differences] * max(abs(arguments[position]), 1e-2)
+        step = _STEPS[differences] * max(abs(arguments[position]), _LEAST_SIZE)
 
         def shifted(shift: float) -> float:
             moved = list(arguments)

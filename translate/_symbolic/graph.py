@@ -11,7 +11,7 @@ from itertools import chain
 
 import numpy as np
 
-from evominlp.translate._runtime.arrays import indices
+from evominlp.translate._jit.arrays import indices
 from evominlp.translate._runtime.callbacks import Callbacks, value_or_undefined
 from evominlp.translate._runtime.operations import NOISE, Operation
 from evominlp.translate._runtime.program import Program
@@ -43,6 +43,7 @@ _ON_NUMBERS: dict[Operation, Callable[..., float]] = {
     Operation.EQUAL: operator.eq,
     Operation.SIGNIFICANT: lambda a, b: a if abs(a) > NOISE * abs(b) else math.nan,
 }
+_CANCELLED = 1e-14  # some tens of roundings
 _UNIT_WEIGHTS = ((), (1.0,), (1.0, 1.0))
 
 
@@ -108,7 +109,7 @@ class Graph:
             if node in gathered:
                 total = gathered[node] + weight
                 # What rounding leaves of terms that cancel would pass for a real coefficient.
-                weight = 0.0 if abs(total) < 1e-14 * abs(weight) else total
+                weight = 0.0 if abs(total) < _CANCELLED * abs(weight) else total
             gathered[node] = weight
         weights = tuple(gathered.values())
         if 0.0 in weights:

@@ -4,15 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from evominlp.translate._runtime.arrays import Indices, Vector, indices
+from evominlp.translate._intervals.ranges import NodeBounds
+from evominlp.translate._jit.arrays import Indices, Vector, indices
 from evominlp.translate._runtime.operations import Operation
 from evominlp.translate._runtime.problem import Problem, Rows, Space, Sparsity
-from evominlp.translate._symbolic.bounds import NodeBounds, sampling_box
 from evominlp.translate._symbolic.derivatives import Differentiator, Gradient, TooManyTermsError
 from evominlp.translate._symbolic.graph import SUM, Graph, Node
 from evominlp.translate._symbolic.model import SymbolicModel
+from evominlp.translate._symbolic.sampling_box import sampling_box
 
-_HESSIAN_TERMS = 100_000  # plus ten times the graph: beyond that, first derivatives must do
+_HESSIAN_TERMS, _PER_NODE = 100_000, 10  # beyond so many, first derivatives must do
 
 
 def compressed_rows(gradients: Sequence[Gradient]) -> tuple[Indices, Indices, list[Node]]:
@@ -49,7 +50,7 @@ def lower(model: SymbolicModel, start: Vector | None = None, hessian: bool = Tru
     second: list[Gradient] = [{} for _ in model.variables]
     if hessian:
         try:
-            budget = _HESSIAN_TERMS + 10 * len(graph)
+            budget = _HESSIAN_TERMS + _PER_NODE * len(graph)
             second = differentiator.hessian(gradients, multipliers, budget)
         except TooManyTermsError:
             hessian = False

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from evominlp.translate._runtime.arrays import Flags, Vector
+from evominlp.translate._jit.arrays import Flags, Vector
 from evominlp.translate._symbolic.graph import Graph, Node, Term
 
 

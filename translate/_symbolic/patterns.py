@@ -10,7 +10,7 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-from evominlp.translate._runtime.cache import cache_folder, source_digest
+from evominlp.translate._jit.cache import cache_folder, source_digest
 from evominlp.translate._runtime.operations import Operation
 
 # ("operand", position), ("value",), ("number", x), ("sum", ...), ("product", ...),

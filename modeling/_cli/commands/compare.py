@@ -29,9 +29,10 @@ def run(arguments: argparse.Namespace) -> int:
     check_outputs(arguments)
     model = read_model(arguments.model, arguments.data)
 
-    from evominlp._cli.display import console, plain, table
+    from evominlp._cli.display import console
     from evominlp._comparison.compare import run_comparison
-    from evominlp._reports.comparison import HEADINGS, cells, diverged, label, verdict
+    from evominlp._comparison.report import HEADINGS, cells, diverged, label, verdict
+    from evominlp._reports.terminal import plain, table
 
     def announce(name: str) -> None:
         if sys.stderr.isatty() and not arguments.quiet:

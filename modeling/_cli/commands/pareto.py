@@ -63,8 +63,9 @@ def _read(source: str, data: str | None) -> Any:
 def _print(title: str, front: Front, *, everything: bool, quiet: bool) -> None:
     from rich.table import Table
 
-    from evominlp._cli.display import console, number, plain, table
-    from evominlp._pareto.front import evenly_spaced
+    from evominlp._cli.display import console
+    from evominlp._reports.numbers import evenly_spaced
+    from evominlp._reports.terminal import number, plain, table
 
     output, facts = console(), Table.grid(padding=(0, 2))
     facts.add_column(style="bold")

@@ -11,7 +11,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from evominlp._cli.display import console, number, table
+    from evominlp._cli.display import console
+    from evominlp._reports.terminal import number, table
 
     headings = ["Name", "Problem", *["Source"] * arguments.sources, "Sense", "Best known"]
     rows = [

@@ -34,7 +34,8 @@ def run(arguments: argparse.Namespace) -> int:
 
     from evominlp._cli.answer import print_answer
     from evominlp._cli.display import live_progress
-    from evominlp._solving.solve import find_answer, load_answer
+    from evominlp._solve import find_answer
+    from evominlp._solving.stages import load_answer
     from evominlp._solving.starting import started_from
 
     with started_from(model, arguments.warm_start), live_progress(not arguments.quiet) as report:

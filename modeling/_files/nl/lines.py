@@ -3,7 +3,7 @@
 import math
 from pathlib import Path
 
-from evominlp.translate._errors import ModelError
+from evominlp.translate import ModelError
 
 _REWRITE = "Write the file again from the program that made it."
 

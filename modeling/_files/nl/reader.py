@@ -34,8 +34,7 @@ from evominlp._files.nl.operators import Node
 from evominlp._files.nl.segments import Bounds, SegmentReader, Segments
 from evominlp._files.nl.suffixes import attach_suffixes
 from evominlp._files.text import decode, read_bytes
-from evominlp.translate._errors import ModelError
-from evominlp.translate._garbage import paused_collection
+from evominlp.translate import ModelError, paused_collection
 
 
 @dataclass(frozen=True)

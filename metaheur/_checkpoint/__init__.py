@@ -1,1 +1,0 @@
-"""The state of a search as bytes, from which it carries on exactly."""

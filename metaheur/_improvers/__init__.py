@@ -1,1 +1,0 @@
-"""What improves single points: repair, local solves and integer moves."""

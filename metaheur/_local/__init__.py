@@ -1,0 +1,1 @@
+"""What improves single points: repair, rounding, local solvers, and the optimality test."""

@@ -1,0 +1,1 @@
+"""Ways to look for a better point, one to a file. `table.py` lists those that a search uses."""

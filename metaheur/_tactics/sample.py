@@ -1,0 +1,33 @@
+"""Multistart: solve from random points, drawn across magnitudes.
+
+These starts are independent, so how many of them end at the best point says when to stop.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from evominlp.metaheur._core.points import sample_across_magnitudes
+from evominlp.metaheur._local.refinement import Starts
+from evominlp.metaheur._tactics.tactic import Tactic
+
+
+@dataclass
+class Sample(Tactic):
+    name = "sample"
+    share: float = 1.0
+    # Of its random integers a start keeps one of these shares. The dive does better with the rest.
+    kept_shares: tuple[float, ...] = (0.0, 0.0, 0.1, 0.3, 1.0)
+
+    def applies(self) -> bool:
+        return self.search.memetic
+
+    def take_turn(self) -> float:
+        search, count = self.search, self.search.batch_size()
+        x = sample_across_magnitudes(search.space, count, search.generator)
+        kept = search.generator.choice(self.kept_shares, (count, 1))
+        priority = search.random_priorities(count)
+        priority[priority >= kept] = np.inf
+        reward, scores = search.refine(Starts(x, priority))
+        search.context.confirm(scores, count)
+        return reward

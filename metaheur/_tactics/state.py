@@ -1,0 +1,86 @@
+"""What the tactics of one island share, and the steps that several of them take."""
+
+import functools
+
+import numpy as np
+
+from evominlp.metaheur._core.context import Context
+from evominlp.metaheur._core.points import Scores
+from evominlp.metaheur._core.pool import Pool
+from evominlp.metaheur._core.regions import grow_regions, new_links
+from evominlp.metaheur._linalg.ordering import analyse
+from evominlp.metaheur._local.refinement import Refiner, Starts
+from evominlp.metaheur._local.repair import Repair, new_repair
+from evominlp.translate._jit.arrays import IndexMatrix, Indices, Matrix, Vector
+
+BEST_REWARD = 10.0  # for a new best, against 1 for any other gain
+_HURRIED_TURNS = 6  # the first batches are small, for an easy model needs no more
+
+
+class SearchState:
+    def __init__(self, context: Context, start: Vector | None) -> None:
+        problem, settings = context.problem, context.settings
+        self.context, self.space, self.generator = context, problem.space, context.generator
+        self.start = start  # the user's point, completed
+        self.migrant: Vector | None = None  # another island's best, for a population to take in
+        self.turns = 0
+        self.integers = np.flatnonzero(problem.space.integer)
+        self.pool = Pool(problem.variables, settings.feasibility_tolerance)
+        refining = settings.polish and "interior point" not in settings.without
+        pattern = analyse(problem, with_hessian=True) if refining else None
+        self.refiner = Refiner(context, pattern) if pattern else None
+        self._links = new_links(problem)
+
+    @property
+    def memetic(self) -> bool:
+        """Whether the search works on a pool of local optima, and not by one named method."""
+        return self.refiner is not None and self.context.settings.method == "auto"
+
+    @functools.cached_property
+    def repair(self) -> Repair:
+        problem, settings = self.context.problem, self.context.settings
+        wanted = settings.repair_steps and problem.outputs > 1 and not problem.space.integer.all()
+        return new_repair(
+            problem,
+            analyse(problem, with_hessian=False) if wanted else None,
+            self.context.monitor.halt,
+            steps=settings.repair_steps,
+            probability=settings.repair_probability,
+            damped="damping" not in settings.without,
+        )
+
+    def batch_size(self) -> int:
+        assert self.refiner is not None
+        return self.refiner.batch_size(hurried=self.turns <= _HURRIED_TURNS)
+
+    def refine(
+        self,
+        starts: Starts,
+        parents: Indices | None = None,
+        barrier_and_penalty: Matrix | None = None,
+    ) -> tuple[float, Scores]:
+        """Solve locally. Each end competes in the pool with its parent, or else with the worst.
+
+        Returns the reward, and the scores of the ends.
+        """
+        assert self.refiner is not None
+        origins, x, scores = self.refiner(starts, barrier_and_penalty)
+        gains, new_best = self.pool.offer(x, scores, None if parents is None else parents[origins])
+        return int(gains.sum()) + BEST_REWARD * new_best, scores
+
+    def keeping_integers(self, x: Matrix) -> Starts:
+        return Starts(x, self.random_priorities(len(x)))
+
+    def random_priorities(self, count: int) -> Matrix:
+        """Shaped (count, integers), from 0 to 1."""
+        return self.generator.random((count, len(self.integers)))
+
+    def regions(self, seeds: Indices, smallest: float, largest: float) -> IndexMatrix:
+        """For each seed, 1, 2, ... for the variables in the order of joining; 0 for the others."""
+        sizes = self.log_uniform(smallest, max(largest, smallest) + 1, len(seeds)).astype(np.int64)
+        ranks = np.zeros((len(seeds), len(self.space.lower)), np.int64)
+        grow_regions(self._links, seeds, sizes, self.context.streams, ranks)
+        return ranks
+
+    def log_uniform(self, low: float, high: float, count: int) -> Vector:
+        return np.exp(self.generator.uniform(np.log(low), np.log(high), count))

@@ -1,0 +1,28 @@
+"""The tactics, in the order of their first turns."""
+
+from collections.abc import Callable
+
+from evominlp.metaheur._tactics.breed import Breed
+from evominlp.metaheur._tactics.evolve import DifferentialEvolution, ParticleSwarm
+from evominlp.metaheur._tactics.extremes import Extremes
+from evominlp.metaheur._tactics.flip import Flip
+from evominlp.metaheur._tactics.given_start import GivenStart
+from evominlp.metaheur._tactics.library import Library
+from evominlp.metaheur._tactics.linearise import Linearise
+from evominlp.metaheur._tactics.sample import Sample
+from evominlp.metaheur._tactics.shake import Shake
+from evominlp.metaheur._tactics.state import SearchState
+from evominlp.metaheur._tactics.tactic import Tactic
+
+TACTICS: list[Callable[[SearchState], Tactic]] = [
+    GivenStart,
+    Extremes,
+    Sample,
+    Flip,
+    Shake,
+    Breed,
+    DifferentialEvolution,
+    ParticleSwarm,
+    Linearise,
+    Library,
+]

@@ -1,1 +1,0 @@
-"""Checkpoint files: their format, and whose they are."""

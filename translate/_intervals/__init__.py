@@ -1,0 +1,1 @@
+"""Interval arithmetic, and its propagation through an expression graph."""

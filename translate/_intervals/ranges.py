@@ -1,0 +1,99 @@
+"""Intervals for the nodes of a symbolic model."""
+
+from __future__ import annotations
+
+from itertools import chain
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from evominlp.translate._intervals.propagation import new_queue, tighten
+from evominlp.translate._jit.arrays import Flags, Vector, indices
+from evominlp.translate._runtime.network import Bounds, build_network
+from evominlp.translate._runtime.operations import Operation
+from evominlp.translate._runtime.schedule import GraphArrays
+
+if TYPE_CHECKING:
+    from evominlp.translate._symbolic.graph import Node
+    from evominlp.translate._symbolic.model import SymbolicModel
+
+_CROSSING = 1e-9  # relative: by less, a row's limit and its range may have crossed in rounding
+
+
+class NodeBounds:
+    """At first, the range of each node over the variables' box, whatever the rows demand."""
+
+    def __init__(self, model: SymbolicModel) -> None:
+        self._model = model
+        # Nothing bounds an objective, so its sum, often the longest by far, has nothing to tell.
+        graph = model.graph
+        parts = [
+            graph.operands[n] if graph.operations[n] is Operation.SUM else (n,)
+            for n in model.objectives
+        ]
+        roots = indices([*chain.from_iterable(parts), *model.rows])
+        self.network, self._place = build_network(
+            model.graph.arrays(), indices(model.variables), model.integer, roots
+        )
+        nodes, variables = len(self.network.integer), len(model.variables)
+        self.bounds = Bounds(np.full(nodes, -np.inf), np.full(nodes, np.inf))
+        self.bounds.lower[:variables], self.bounds.upper[:variables] = model.lower, model.upper
+        tighten(self.network, self.bounds, new_queue(self.network), False)
+        np.copyto(self.bounds.lower, -np.inf, where=~(self.bounds.lower < np.inf))
+        np.copyto(self.bounds.upper, np.inf, where=~(self.bounds.upper > -np.inf))
+
+    def tighten(self) -> bool:
+        """Narrow the ranges to what the rows allow. If those contradict, change nothing."""
+        model, bounds = self._model, Bounds(*map(np.copy, self.bounds))
+        rows = self._place[indices(model.rows)]
+        np.maximum.at(bounds.lower, rows, model.row_lower)
+        np.minimum.at(bounds.upper, rows, model.row_upper)
+        crossing = bounds.lower - bounds.upper
+        if (crossing > _CROSSING * np.maximum(1.0, np.abs(bounds.upper))).any():
+            return False
+        np.minimum(bounds.lower, bounds.upper, out=bounds.lower)
+        possible = tighten(self.network, bounds, new_queue(self.network), True)
+        if possible:
+            self.bounds = bounds
+        return possible
+
+    def of(self, nodes: list[Node]) -> tuple[Vector, Vector]:
+        places = self._place[indices(nodes)]
+        return self.bounds.lower[places], self.bounds.upper[places]
+
+    def least(self, node: Node) -> float:
+        return self.bounds.lower[self._place[node]]
+
+    def defined_throughout(self, nodes: list[Node]) -> Flags:
+        """Per node, whether it is known to have a value everywhere in the box."""
+        network, doubtful = self.network, ~_defined_if_operands_are(self.network.graph, self.bounds)
+        waiting = np.flatnonzero(doubtful).tolist()
+        for node in waiting:  # which grows
+            users = network.users[network.user_starts[node] : network.user_starts[node + 1]]
+            waiting += users[~doubtful[users]].tolist()
+            doubtful[users] = True
+        return ~doubtful[self._place[indices(nodes)]]
+
+    def always_evaluated(self) -> list[Node]:
+        """The nodes that must be defined at a feasible point: those that no gate can shut out."""
+        return np.flatnonzero(self._place >= 0).tolist()
+
+
+def _defined_if_operands_are(graph: GraphArrays, bounds: Bounds) -> Flags:
+    operations, (lower, upper) = graph.operations, bounds
+    finite = np.isfinite(lower) & np.isfinite(upper)
+    operands = np.append(graph.operands, 0)  # for the nodes that have none
+    a, b = operands[graph.starts[:-1]], operands[graph.starts[1:] - 1]
+    nonzero, whole = (lower > 0) | (upper < 0), (lower == upper) & (lower == np.floor(lower))
+    power = np.where(whole[b], nonzero[a], lower[a] > 0) | (
+        (lower[b] >= 0) & (whole[b] | (lower[a] >= 0))
+    )
+    # Without bounds on its operands, anything but a sum can overflow.
+    defined = finite & finite[a] & finite[b]
+    defined &= (operations != Operation.DIVIDE) | nonzero[b]
+    defined &= (operations != Operation.SQRT) | (lower[a] >= 0)
+    defined &= (operations != Operation.POWER) | power
+    defined |= (operations == Operation.VARIABLE) | ((operations == Operation.CONSTANT) & finite)
+    owners = np.repeat(np.arange(len(operations)), np.diff(graph.starts))
+    numbers = graph.numbers + np.bincount(owners, np.abs(graph.weights), len(operations))
+    return np.where(operations == Operation.SUM, np.isfinite(numbers), defined)

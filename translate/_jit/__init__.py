@@ -1,0 +1,1 @@
+"""The kernel decorators, their cache, and vector values: the only code that touches numba."""

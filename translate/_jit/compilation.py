@@ -1,0 +1,103 @@
+"""The decorators that turn functions into kernels, and the step that loads them all.
+
+Kernels allocate nothing and release the GIL. Never use `fastmath`: NaN means "undefined" here.
+"""
+
+import copy
+import typing
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+from numba.core import codegen, compiler, types
+
+from evominlp.translate._jit.cache import KernelCache
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "_nrt": False,
+}
+_SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
+
+KERNELS: list[Any] = []
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. Its annotations give its one signature."""
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    dispatcher._cache = KernelCache(function)
+    KERNELS.append(dispatcher)
+    return dispatcher
+
+
+class _LinkOnlyLibrary(codegen.JITCodeLibrary):
+    """Code that is only ever linked into a kernel, and is optimised and assembled there.
+
+    numba would do both for every subroutine, callees and all, which doubles the compile time.
+    """
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._final_module.data_layout
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        return 0
+
+
+class _SubroutineCompiler(compiler.Compiler):
+    def compile_extra(self, function: Any) -> Any:
+        generator = copy.copy(self.state.targetctx.codegen())
+        generator.set_env = lambda name, environment: None  # there is no code yet to put it in
+        self.state.library = _LinkOnlyLibrary(generator, function.__name__)
+        return super().compile_extra(function)
+
+
+_SUBROUTINE: dict[str, Any] = {
+    **_OPTIONS,
+    "no_cpython_wrapper": True,
+    "pipeline_class": _SubroutineCompiler,
+}
+
+
+def subroutine(function: Function) -> Function:
+    """Compile a function that only kernels call, which needs no wrapper and no cache."""
+    return numba.njit(**_SUBROUTINE)(function)
+
+
+def inlined(function: Function) -> Function:
+    """A subroutine so small, or so hot, that it must not cost a call."""
+    return numba.njit(forceinline=True, **_SUBROUTINE)(function)
+
+
+def primitive(definition: Callable[..., Any]) -> Any:
+    """An operation written in LLVM's own terms. It is not called as its definition reads."""
+    return numba.extending.intrinsic(definition)
+
+
+def load_kernels() -> None:
+    """Load or compile every kernel imported so far, so that no clock has to count it."""
+    for dispatcher in KERNELS:
+        if not dispatcher.overloads:
+            hints = typing.get_type_hints(dispatcher.py_func, include_extras=True)
+            del hints["return"]
+            dispatcher.compile(tuple(map(_numba_type, hints.values())))
+
+
+def _numba_type(annotation: Any) -> types.Type:
+    if annotation in _SCALARS:
+        return _SCALARS[annotation]
+    if typing.get_origin(annotation) is typing.Annotated:
+        dtype, dimensions = annotation.__metadata__
+        return types.Array(numba.from_dtype(np.dtype(dtype)), dimensions, "C")
+    fields = typing.get_type_hints(annotation, include_extras=True).values()
+    return types.BaseTuple.from_types([_numba_type(field) for field in fields], annotation)

@@ -1,0 +1,89 @@
+"""A formulation while it is being written: its columns, and rows that may be conditional."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from evominlp.translate._reading import limits
+from evominlp.translate._reading.expressions import ExpressionReader
+from evominlp.translate._reading.scopes import Scope
+from evominlp.translate._symbolic.graph import SUM, Graph, Node, Term
+from evominlp.translate._symbolic.model import Choice, Link
+
+
+@dataclass(frozen=True, eq=False)
+class Auxiliary:
+    """A column that is none of the user's variables."""
+
+    owner: Any  # the component that needs it
+    role: str
+    lower: float = 0.0
+    upper: float = 1.0
+    integer: bool = True
+    value: float | None = None  # what goes with the current values of the user's variables
+
+    @property
+    def name(self) -> str:
+        return f"{self.owner.name} ({self.role})"
+
+
+class Row(NamedTuple):
+    """lower <= body <= upper, wherever the scope binds and every switch is 1."""
+
+    source: Any
+    scope: Scope
+    lower: float
+    body: Node
+    upper: float
+    switches: tuple[Node, ...] = ()  # linear in binary columns, and either 0 or 1
+
+
+class FormulationBuilder:
+    def __init__(self) -> None:
+        self.graph = Graph()
+        self.reader = ExpressionReader(self.graph)
+        self.read = self.reader.read
+        self.rows: list[Row] = []
+        self.links: list[Link] = []
+        self.choices: list[Choice] = []
+
+    def add(self, row: Row) -> None:
+        if len(self.rows) >= limits.ROWS:
+            raise limits.too_large("The model", limits.ROWS, "rows")
+        self.rows.append(row)
+
+    def column(self, auxiliary: Auxiliary) -> Node:
+        return self.reader.free_variable(auxiliary)
+
+    def choice(self, owner: Any, scope: Scope, count: int, chosen: int | None) -> list[Node]:
+        """Binary columns of which exactly one is 1."""
+        starts = [None if chosen is None else float(k == chosen) for k in range(count)]
+        options = [
+            self.column(Auxiliary(owner, f"option {k + 1}", value=start))
+            for k, start in enumerate(starts)
+        ]
+        while scope.parent is not None:  # one can always be chosen, so the row can always bind
+            scope = scope.parent
+        total = self.sum((1.0, option) for option in options)
+        self.add(Row(owner, scope, 1.0, total, 1.0))
+        self.choices.append(Choice(total, options))
+        return options
+
+    def sum(self, terms: Iterable[Term], offset: float = 0.0) -> Node:
+        """A sum with the sums among its terms opened, so that linear rows stay flat."""
+        graph, flat = self.graph, list[Term]()
+        for weight, node in terms:
+            if graph.operations[node] is SUM and math.isfinite(weight):
+                offset += weight * graph.numbers[node]
+                parts = zip(graph.weights[node], graph.operands[node], strict=True)
+                flat += [(weight * inner, operand) for inner, operand in parts]
+            else:
+                flat.append((weight, node))
+        return graph.sum(flat, offset)
+
+    def difference(self, a: Node, b: Node) -> Node:
+        return self.sum([(1.0, a), (-1.0, b)])
+
+    def negation(self, switch: Node) -> Node:
+        return self.sum([(-1.0, switch)], 1.0)
