@@ -18,6 +18,7 @@ from threadpoolctl import threadpool_limits
 
 import evominlp
 from evominlp._options import Options
+from evominlp._solving.preparing import prepare
 from evominlp._solving.searching import search_settings
 from evominlp.metaheur._core.context import Context
 from evominlp.metaheur._core.monitor import Monitor
@@ -25,9 +26,8 @@ from evominlp.metaheur._core.points import sample_uniformly
 from evominlp.metaheur._evolution import restarts
 from evominlp.metaheur._search import island
 from evominlp.metaheur._tactics import extremes, sample
-from evominlp.translate._presolve.chain import STEPS, Presolved
+from evominlp.translate._presolve.chain import STEPS
 from evominlp.translate._reading.formulation import formulate
-from evominlp.translate._symbolic.lowering import lower
 
 
 class Variant(NamedTuple):
@@ -61,13 +61,14 @@ ENGINES = {
 }
 
 
-def run(problem, instance, variant, seed, budget):
+def run(prepared, instance, variant, seed, budget):
     """The gap reached, and the work that it took."""
+    problem = prepared.problem
     if "propagation" in variant.without:
         unlinked = problem.network._replace(user_starts=0 * problem.network.user_starts)
         problem = dataclasses.replace(problem, network=unlinked)
     options = {"seed": seed, "target": instance.target, **dict(variant.options)}
-    settings = search_settings(Options(options), instance.sign)
+    settings = search_settings(Options(options), prepared)
     settings = dataclasses.replace(settings, without=frozenset(variant.without))
     context = Context(problem, settings, Monitor(None))
     with contextlib.ExitStack() as patches, np.errstate(all="ignore"):
@@ -80,7 +81,7 @@ def run(problem, instance, variant, seed, budget):
         search = island.Island(context, None)
         while context.accounts.work < budget and not context.archive.at_target:
             search.step()
-    objective = instance.sign * context.archive.best.objective
+    objective = prepared.to_user(context.archive.best.objective)
     gap = instance.gap(objective if context.archive.feasible else None)
     return gap, context.accounts.work if gap <= CLOSE else 2 * budget
 
@@ -112,8 +113,8 @@ def main() -> None:
     first, stride = map(int, arguments.part.split("/"))
     cases = []
     for instance in read_instances(arguments.folder):
-        model = formulate(evominlp.load_model(instance.path)).symbolic
-        cases.append((instance, [lower(Presolved(model, steps).model) for steps in (STEPS, ())]))
+        model = formulate(evominlp.load_model(instance.path))
+        cases.append((instance, [prepare(model, steps) for steps in (STEPS, ())]))
     header = ["Variant", "Within 1e-4", "Feasible", "Mean gap", "Work to 1e-4"]
 
     # Most instances fall at once whatever is left out. Other seeds choose those that do not.

@@ -30,7 +30,7 @@ MEDIUM = ("batch_nc", "ex8_3_4", "heatexch_gen1", "nous1", "synheat", "waterund1
 SMALL = ("alkyl", "chem", "ex1221", "ex5_4_4", "ex6_2_7", "ghg_1veh", "nvs24", "trig")
 EXCHANGED = ("alkyl", "synheat", "hda")
 EXCHANGES = 30
-ENDLESS = search_settings(Options({"max_evaluations": 10**15}), 1.0)  # only the clock ends it
+ENDLESS = search_settings(Options({"max_evaluations": 10**15}))  # only the clock ends it
 
 
 def translated(path: Path):

@@ -1,3 +1,4 @@
+from ._core.accounts import UNLIMITED as UNLIMITED
 from ._core.monitor import LONGEST_UNLIMITED as LONGEST_UNLIMITED
 from ._core.monitor import Monitor as Monitor
 from ._core.outcome import Outcome as Outcome
@@ -9,7 +10,6 @@ from ._core.points import nearest_allowed as nearest_allowed
 from ._core.points import sample_uniformly as sample_uniformly
 from ._core.settings import Settings as Settings
 from ._local.highs import hold_highs_to_this_thread as hold_highs_to_this_thread
-from ._local.optimality import first_order_multipliers as first_order_multipliers
 from ._parallel.cluster import pack as pack
 from ._parallel.cluster import unpack_result as unpack_result
 from ._parallel.driver import search as search
@@ -38,3 +38,11 @@ from ._search.driver import search_alone as search_alone
 from ._search.snapshot_keeper import Entry as Entry
 from ._search.snapshot_keeper import SnapshotKeeper as SnapshotKeeper
 from ._search.snapshot_keeper import State as State
+from ._verification.divergence import Escape as Escape
+from ._verification.divergence import find_escape as find_escape
+from ._verification.expansion import Site as Site
+from ._verification.integer_steps import better_steps as better_steps
+from ._verification.optimality import Multipliers as Multipliers
+from ._verification.optimality import first_order_test as first_order_test
+from ._verification.projection import project as project
+from ._verification.sharpening import sharpen as sharpen

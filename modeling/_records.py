@@ -30,6 +30,14 @@ class ActiveConstraint(NamedTuple):
     limit: float  # its bound on that side
 
 
+class Allowance(NamedTuple):
+    """Why a row counts as met, though it is missed by more than the tolerance."""
+
+    reason: Literal["rounding", "scaling_factor"]
+    violation: float
+    allowed: float
+
+
 class TacticStatistics(NamedTuple):
     turns: int
     work_share: float  # from 0 to 1
@@ -70,6 +78,7 @@ class SolveRecord:
         units: Those of the variables that have any.
         active_constraints: The constraints that hold without slack at the point.
         versions: Of evominlp, Python and the libraries that did the work.
+        allowances: The rows that are met only to their rounding error or their scaling_factor.
         statistics: What each tactic of the search did, by its name.
     """
 
@@ -97,6 +106,7 @@ class SolveRecord:
     units: dict[str, str] = field(default_factory=dict)
     active_constraints: dict[str, ActiveConstraint] = field(default_factory=dict)
     versions: dict[str, str] = field(default_factory=dict)
+    allowances: dict[str, Allowance] = field(default_factory=dict)
     statistics: dict[str, TacticStatistics] = field(default_factory=dict)
 
     def __setstate__(self, state: dict[str, Any]) -> None:

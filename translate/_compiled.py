@@ -42,7 +42,7 @@ class CompiledModel:
 
         The objectives are shaped (points,), or (points, objectives) if the model has several,
         and are zero if it has none. The bodies are shaped (points, constraints). An entry is NaN
-        where Pyomo cannot evaluate it.
+        where it has no value.
         """
         points = np.asarray(X, dtype=float)
         if points.ndim != 2 or points.shape[1] != len(self.variables):

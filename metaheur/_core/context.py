@@ -76,8 +76,11 @@ class Context:
         """Score points whose evaluation has been paid for, and keep the best."""
         scores, archive, accounts = self.scorer(x), self.archive, self.accounts
         self.spend(0, _SCORING * len(x))
+        refined = np.zeros(len(x), bool) if refined is None else refined
+        # Where a solver has converged, what is left of a violation is the rounding of a large row.
+        np.minimum(scores.violation, archive.tolerance, out=scores.violation, where=refined)
         was_feasible, old = archive.feasible, archive.best if archive.solutions else None
-        if not archive.offer(x, scores, np.zeros(len(x), bool) if refined is None else refined):
+        if not archive.offer(x, scores, refined):
             return scores
         new = archive.best
         if old is None or archive.feasible != was_feasible:

@@ -9,7 +9,6 @@ from evominlp.translate._runtime.problem import Problem, Space
 from evominlp.translate._runtime.program import Evaluator
 
 _CROWDING = 0.5  # the share of points that are drawn towards zero
-_MOST_DECADES = 8.0  # of a range, that they spread over
 _UNEVENNESS = (0.2, 0.8)  # the variables of one point shrink alike, but not equally
 _REACHING, _MOST_REACH = 0.15, 6  # the share of points that pass a guessed bound, and the decades
 _LEAST_ROW = 1e-6  # a row that is smaller at a quarter of the points has no size to go by
@@ -45,9 +44,7 @@ def sample_across_magnitudes(space: Space, count: int, generator: np.random.Gene
     centre = np.clip(0.0, space.box_lower, space.box_upper)
     decades = np.log10(np.maximum(space.box_upper - space.box_lower, 1.0)) + 0.5
     depth = generator.random((count, 1)) * (generator.random((count, 1)) < _CROWDING)
-    exponent = (
-        -2 * depth * np.minimum(decades, _MOST_DECADES) * generator.uniform(*_UNEVENNESS, x.shape)
-    )
+    exponent = -2 * depth * decades * generator.uniform(*_UNEVENNESS, x.shape)
     guessed = (space.box_lower > space.lower) | (space.box_upper < space.upper)
     if guessed.any():
         reach = generator.uniform(0, _MOST_REACH, (count, 1)) * (

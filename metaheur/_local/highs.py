@@ -21,6 +21,9 @@ def new_highs(options: Mapping[str, Any]) -> Any:
 def run_highs(solver: Any) -> None:
     with calling("HiGHS"):
         solver.run()
+    if not getattr(_prepared, "highs", False):
+        # HiGHS keeps its first thread count, and would refuse the user's own models another.
+        solver.resetGlobalScheduler(False)
 
 
 def hold_highs_to_this_thread() -> None:

@@ -5,7 +5,7 @@ import numpy as np
 from evominlp.metaheur._core.context import Context
 from evominlp.metaheur._core.outcome import Stop
 
-_RUNAWAY, _BOTTOMLESS = 1e15, -1e9  # a variable and an objective that no design has
+_RUNAWAY, _BOTTOMLESS = 1e18, -1e9  # a variable and an objective that no design has
 # Progress has ceased when all of these have passed since the last gain:
 _PATIENCE = 0.15  # work
 _PATIENCE_IN_SOLVES, _SLOW_SOLVES = 400, 30  # or, where solves are slow, so many times the work
@@ -24,10 +24,7 @@ def reason_to_stop(context: Context, refining: bool) -> Stop | None:
     if archive.feasible:
         if _objective_is_constant(context):
             return Stop.SOLVED
-        if (
-            archive.best.objective < _BOTTOMLESS
-            and np.abs(archive.best.x).max(initial=0) > _RUNAWAY
-        ):
+        if archive.best.objective < _BOTTOMLESS and _has_run_away(context):
             return Stop.DIVERGED
     if not problem.variables:
         return Stop.SOLVED
@@ -37,6 +34,11 @@ def reason_to_stop(context: Context, refining: bool) -> Stop | None:
     if settings.max_evaluations is None and _has_stalled(context, refining):
         return Stop.STALLED
     return None
+
+
+def _has_run_away(context: Context) -> bool:
+    space, x = context.problem.space, context.archive.best.x
+    return bool((np.isinf(np.where(x > 0, space.upper, space.lower)) & (abs(x) > _RUNAWAY)).any())
 
 
 def _objective_is_constant(context: Context) -> bool:

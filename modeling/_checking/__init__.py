@@ -2,6 +2,14 @@
 
 from evominlp._checking.evaluation import objective_value
 from evominlp._checking.values import assigned, load, load_by_name
-from evominlp._checking.verdict import Violation, violations
+from evominlp._checking.verdict import WORST, Violation, violations
 
-__all__ = ["Violation", "assigned", "load", "load_by_name", "objective_value", "violations"]
+__all__ = [
+    "WORST",
+    "Violation",
+    "assigned",
+    "load",
+    "load_by_name",
+    "objective_value",
+    "violations",
+]

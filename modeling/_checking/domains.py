@@ -1,23 +1,25 @@
 """How far a variable's value is from its bounds and its domain."""
 
 import math
-import weakref
 from typing import Any
 
 import pyomo.environ as pyo
 
 from evominlp._checking.evaluation import Evaluation
+from evominlp.translate import binary_of
 
 
-def variable_violation(variable: Any, evaluate: Evaluation) -> float:
+def variable_violation(variable: Any, booleans: list[Any], evaluate: Evaluation) -> float:
+    """`booleans` are those that have it as their binary."""
     value = evaluate(variable)
     if not math.isfinite(value):
         return math.inf
     if not variable.is_numeric_type():
-        # Anything but a weak reference would add a variable to the model when asked for one.
-        if isinstance(variable._associated_binary, weakref.ref):
-            return evaluate.excess(value, evaluate(variable.get_associated_binary()), value)
-        return 0.0
+        binary = binary_of(variable)
+        return 0.0 if binary is None else evaluate.excess(value, evaluate(binary), value)
+    for boolean in booleans:
+        if boolean.fixed and (difference := abs(value - evaluate(boolean))):
+            return difference
     try:
         lower, upper = variable.bounds
     except ValueError:  # NaN, or a Param without a value

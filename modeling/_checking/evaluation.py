@@ -8,7 +8,7 @@ from numbers import Real
 from typing import Any
 
 from pyomo.common.numeric_types import native_types
-from pyomo.core.expr import PowExpression
+from pyomo.core.expr import Expr_ifExpression, PowExpression
 
 _NO_BOUND = 1e20
 _PLAIN = {float, int, bool, str}
@@ -44,7 +44,7 @@ class Evaluation:
             else:
                 if not stack:
                     return _real(values[0])
-                result = _apply(node, values)
+                result = apply(node, values)
                 known[id(node)] = result, node
                 node, waiting, values = stack.pop()
                 values.append(result)
@@ -94,7 +94,9 @@ def _real(value: Any) -> float:
         return math.nan
 
 
-def _apply(node: Any, values: list[Any]) -> Any:
+def apply(node: Any, values: list[Any]) -> Any:
+    if isinstance(node, Expr_ifExpression) and values[0] == values[0]:
+        return values[1] if values[0] else values[2]  # as in a .nl file, whatever the other is
     try:
         for value in values:
             if value.__class__ is float and value != value:

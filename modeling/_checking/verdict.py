@@ -11,29 +11,52 @@ from pyomo.gdp import Disjunct, Disjunction
 from pyomo.mpec import Complementarity
 from pyomo.network import Arc
 
+from evominlp._checking.allowances import allowance_for
 from evominlp._checking.arcs import arc_violations
 from evominlp._checking.domains import variable_violation
 from evominlp._checking.evaluation import Evaluation
 from evominlp._checking.logic import distance_to_true
-from evominlp.translate import paused_collection
+from evominlp._records import Allowance
+from evominlp.translate import MarkedRows, booleans_by_binary, paused_collection
+
+WORST = 10  # violations that a result lists
 
 
 class Violation(NamedTuple):
     component: Any  # a constraint of any kind, a Disjunction, an Arc, a Port or a variable
     amount: float  # positive; infinite where the component has no value
+    allowance: Allowance | None = None
+
+    def exceeds(self, tolerance: float) -> bool:
+        return self.amount > tolerance and self.allowance is None
 
 
-def violations(block: Any) -> list[Violation]:
-    """Everything violated at the current values, by however little, worst first."""
+def violations(block: Any, tolerance: float = math.inf) -> list[Violation]:
+    """Everything violated at the current values, by however little, worst first.
+
+    What is beyond the tolerance is given its allowance, if one covers it.
+    """
     evaluate = Evaluation()
     with paused_collection():
         for objective in _active(block, pyo.Objective):
             evaluate(objective.expr)  # for the variables that only it uses
         found = [Violation(*pair) for pair in _enforced(block, evaluate) if pair[1] > 0]
+        booleans = booleans_by_binary(block)
         for variable in evaluate.variables:
-            if amount := variable_violation(variable, evaluate):
+            twins = booleans.get(id(variable), [])
+            if amount := variable_violation(variable, twins, evaluate):
                 found.append(Violation(variable, amount))
-    return sorted(found, key=lambda violation: -violation.amount)
+    found.sort(key=lambda violation: -violation.amount)
+    unexcused = 0
+    for place, (component, amount, _) in enumerate(found):
+        if amount <= tolerance or unexcused == WORST:
+            break
+        allowance = allowance_for(component, amount, tolerance, evaluate)
+        found[place], unexcused = (
+            Violation(component, amount, allowance),
+            unexcused + (not allowance),
+        )
+    return found
 
 
 def _active(block: Any, kind: type) -> list[Any]:
@@ -44,6 +67,7 @@ def _active(block: Any, kind: type) -> list[Any]:
 def _enforced(model: Any, evaluate: Evaluation) -> Iterator[tuple[Any, float]]:
     """A disjunct binds if it is selected and so is the one that holds its disjunction."""
     visited: set[tuple[int, bool]] = set()
+    marked = MarkedRows(model)
     claimed, declared = [(model, True)], list[tuple[Any, bool]]()
     while claimed or declared:
         if claimed:
@@ -58,7 +82,7 @@ def _enforced(model: Any, evaluate: Evaluation) -> Iterator[tuple[Any, float]]:
             continue
         visited.add((id(block), binding))
         # What does not bind is evaluated too: its variables must keep to their bounds.
-        amounts = list(_amounts(block, evaluate))
+        amounts = list(_amounts(block, marked, evaluate))
         if binding:
             yield from amounts
         for disjunction in _active(block, Disjunction):
@@ -66,7 +90,12 @@ def _enforced(model: Any, evaluate: Evaluation) -> Iterator[tuple[Any, float]]:
         declared += [(each, binding) for each in _active(block, Disjunct)]
 
 
-def _amounts(block: Any, evaluate: Evaluation) -> Iterator[tuple[Any, float]]:
+def _amounts(block: Any, marked: MarkedRows, evaluate: Evaluation) -> Iterator[tuple[Any, float]]:
+    for constraint in _active(block, pyo.Constraint):
+        if condition := marked.of(constraint):
+            yield constraint, _paired([condition, (None, constraint.body, None)], evaluate, True)
+        else:
+            yield constraint, _constraint(constraint, evaluate)
     for kind, judge in _JUDGES.items():
         for component in _active(block, kind):
             yield component, judge(component, evaluate)
@@ -101,6 +130,11 @@ def _complementarity(condition: Any, evaluate: Evaluation) -> float:
     for side in sides:
         if len(side) == 2:  # beside an equality, the other expression is free
             return evaluate.excess(0, evaluate(side[1]) - evaluate(side[0]), 0)
+    return _paired(sides, evaluate, False)
+
+
+def _paired(sides: list[Any], evaluate: Evaluation, mixed: bool) -> float:
+    """With `mixed`, the first side is taken as a range, even if it lacks a bound."""
     slacks = []  # of each side: the room to its lower and its upper bound, and its value
     for lower, body, upper in sides:
         value = evaluate(body)
@@ -112,13 +146,12 @@ def _complementarity(condition: Any, evaluate: Evaluation) -> float:
     for (lower, _, upper), (above, below, _), other in zip(
         sides, slacks, slacks[::-1], strict=True
     ):
-        if lower is not None and upper is not None:
+        if mixed or (lower is not None and upper is not None):
             return abs(max(-below, min(above, other[2])))
     return abs(min(min(slack[:2]) for slack in slacks))
 
 
 _JUDGES = {
-    pyo.Constraint: _constraint,
     pyo.LogicalConstraint: lambda statement, evaluate: distance_to_true(statement.expr, evaluate),
     pyo.SOSConstraint: _special_ordered_set,
     Disjunction: _disjunction,

@@ -57,6 +57,8 @@ def _solve_result(result: Result) -> int:
         return 200 if result.status == "infeasible" else 470
     if result.status == "diverged":
         return 300
-    if result.stop in ("time_limit", "interrupted"):
+    if result.stop == "interrupted":
         return 400
-    return 0 if result.status == "locally_optimal" else 100
+    if result.status == "locally_optimal":
+        return 0
+    return 400 if result.stop == "time_limit" else 100

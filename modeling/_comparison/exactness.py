@@ -13,7 +13,6 @@ from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
 from pyomo.core import expr as nodes
 from pyomo.gdp import Disjunct, Disjunction
 
-_TAKEN_FOR_ZERO = 1e-9  # by SCIP and HiGHS, however large the term beside it
 _EVERYWHERE = {"abs", "asinh", "atan", "ceil", "cos", "cosh", "exp", "floor", "sin", "sinh", "tanh"}
 _CONNECTIVES = (
     *(nodes.AndExpression, nodes.OrExpression, nodes.NotExpression, nodes.XorExpression),
@@ -52,33 +51,12 @@ def doubt_about_logic(statements: Iterable[Any]) -> str:
 
 def doubt_about_expressions(expressions: Iterable[Any]) -> str:
     for node in operations(expressions):
-        if 0 < abs(_coefficient(node)) <= _TAKEN_FOR_ZERO:
-            return f"a coefficient of {_coefficient(node):.3g} may be taken for zero"
         # Global solvers read x**y as exp(y log x), which has no value where x <= 0.
         if isinstance(node, nodes.PowExpression):
             base, exponent = node.args
-            if not pyo.is_fixed(exponent) and _range(base)[0] <= 0:
+            if not pyo.is_fixed(exponent) and value_range(base)[0] <= 0:
                 return "a variable exponent has a base that may be zero or negative"
     return ""
-
-
-def _coefficient(node: Any) -> float:
-    """The constant by which a product or a quotient scales its other argument; 1 if none does."""
-    if isinstance(node, nodes.ProductExpression | nodes.DivisionExpression):
-        first, second = node.args
-        if _is_constant(first) and not _is_constant(second):
-            return pyo.value(first)
-        if _is_constant(second) and not _is_constant(first):
-            factor = pyo.value(second)
-            return 1 / factor if factor and isinstance(node, nodes.DivisionExpression) else factor
-    return 1.0
-
-
-def _is_constant(argument: Any) -> bool:
-    """Unlike `is_fixed`, this does not walk the argument."""
-    if not pyo.is_potentially_variable(argument):
-        return True
-    return argument.is_variable_type() and argument.fixed
 
 
 def operations(expressions: Iterable[Any]) -> Iterator[Any]:
@@ -93,19 +71,19 @@ def operations(expressions: Iterable[Any]) -> Iterator[Any]:
 
 def _always_defined(node: Any) -> bool:
     if isinstance(node, nodes.DivisionExpression):
-        lower, upper = _range(node.args[1])
+        lower, upper = value_range(node.args[1])
         return lower > 0 or upper < 0
     if isinstance(node, nodes.PowExpression):
-        (lower, upper), (least, most) = map(_range, node.args)
+        (lower, upper), (least, most) = map(value_range, node.args)
         whole = least == most and float(least).is_integer()
         return lower > 0 or (least >= 0 and (whole or lower == 0)) or (whole and upper < 0)
     if isinstance(node, nodes.UnaryFunctionExpression) and node.getname() not in _EVERYWHERE:
-        lower = _range(node.args[0])[0]
+        lower = value_range(node.args[0])[0]
         return lower >= 0 if node.getname() == "sqrt" else "log" in node.getname() and lower > 0
     return not isinstance(node, nodes.ExternalFunctionExpression)
 
 
-def _range(expression: Any) -> tuple[float, float]:
+def value_range(expression: Any) -> tuple[float, float]:
     try:
         lower, upper = compute_bounds_on_expr(expression)
     except Exception:  # Pyomo's interval arithmetic lacks some operations

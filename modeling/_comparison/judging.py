@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from evominlp._checking import assigned, objective_value, violations
+from evominlp._checking import Violation, assigned, objective_value, violations
 from evominlp._comparison.gaps import beats, is_optimal, relative_gap
 from evominlp._comparison.protocol import Claim, Task
 from evominlp._comparison.results import Row
@@ -31,15 +31,19 @@ def judge(formulation: Formulation, task: Task, claim: Claim) -> Row:
     row = Row(solver=task.solver, status=status, seconds=claim.seconds, version=claim.version)
 
     if claim.values is not None:
-        pairs, objective, worst, violation = _check(formulation, claim.values, task)
-        feasible = violation <= task.feasibility_tolerance
+        pairs, objective, found = _check(formulation, claim.values, task)
+        violation = float(found[0].amount) if found else 0.0
+        excesses = [each for each in found if each.exceeds(task.feasibility_tolerance)]
+        feasible = not excesses
         if feasible and status != "diverged":
             status = "locally_optimal" if status == "locally_optimal" else "feasible"
             if bound is not None and is_optimal(objective, bound, sign):
                 status = "optimal"
         elif status in _SOLUTIONS:
             status = "violated"
-            notes.append(f"Its point misses {describe(worst)} by {violation:.3g}.")
+            notes.append(
+                f"Its point misses {describe(excesses[0].component)} by {excesses[0].amount:.3g}."
+            )
         elif not feasible:
             objective = None  # only where it happened to stop
         row = dataclasses.replace(
@@ -67,28 +71,29 @@ def judge(formulation: Formulation, task: Task, claim: Claim) -> Row:
 
 
 def _check(formulation: Formulation, values: Sequence[Any], task: Task) -> tuple[Any, ...]:
-    """The point, its objective, its worst component, and the amount by which that is violated."""
+    """The point, its objective, and its violations, worst first."""
     pairs = [
         (variable, fallback if value is None else value)
         for (variable, fallback), value in zip(plain_point(formulation), values, strict=True)
     ]
-    verdict = _verdict(formulation, pairs)
-    if verdict[-1] == math.inf:  # a flow of -1e-9 is a solver's way to say 0, but has no root
-        tolerance = task.feasibility_tolerance
+    tolerance = task.feasibility_tolerance
+    verdict = _verdict(formulation, pairs, tolerance)
+    if verdict[1] and verdict[1][0].amount == math.inf:
+        # A flow of -1e-9 is a solver's way to say 0, but has no root
         pairs = [(variable, _onto_bounds(variable, value, tolerance)) for variable, value in pairs]
-        verdict = _verdict(formulation, pairs)
+        verdict = _verdict(formulation, pairs, tolerance)
     return pairs, *verdict
 
 
-def _verdict(formulation: Formulation, pairs: list[tuple[Any, Any]]) -> tuple[Any, Any, float]:
+def _verdict(
+    formulation: Formulation, pairs: list[tuple[Any, Any]], tolerance: float
+) -> tuple[float | None, list[Violation]]:
     with assigned(pairs):
         objective = next(map(objective_value, formulation.objectives), None)
-        found = violations(formulation.block)
+        found = violations(formulation.block, tolerance)
     if objective is not None and math.isnan(objective):
-        return None, formulation.objectives[0], math.inf
-    return (
-        (objective, found[0].component, float(found[0].amount)) if found else (objective, None, 0.0)
-    )
+        return None, [Violation(formulation.objectives[0], math.inf)]
+    return objective, found
 
 
 def _onto_bounds(variable: Any, value: float, tolerance: float) -> float:

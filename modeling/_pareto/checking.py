@@ -14,15 +14,17 @@ from evominlp.metaheur import front_numbers
 from evominlp.translate import Formulation, Vector
 
 
-def check(formulation: Formulation, x: Vector) -> Point:
+def check(formulation: Formulation, x: Vector, tolerance: float) -> Point:
     """Judge a point for the chosen objectives, whichever of the model's are active."""
     pairs, evaluate = formulation.assignments(x), Evaluation()
     with assigned(pairs):
         values = [evaluate(objective.expr) for objective in formulation.objectives]
-        found = violations(formulation.block)
+        found = violations(formulation.block, tolerance)
         listed = {id(violation.component) for violation in found}
         for variable in list(evaluate.variables):
-            if id(variable) not in listed and (amount := variable_violation(variable, evaluate)):
+            if id(variable) not in listed and (
+                amount := variable_violation(variable, [], evaluate)
+            ):
                 found.append(Violation(variable, amount))
     found += [
         Violation(objective, math.inf)
@@ -38,7 +40,9 @@ def check(formulation: Formulation, x: Vector) -> Point:
         or violation.component.fixed
         or id(violation.component) in searched
     ]
-    return Point(x, pairs, values, sorted(found, key=lambda violation: -violation.amount))
+    return Point(
+        x, pairs, values, sorted(found, key=lambda violation: -violation.amount), tolerance
+    )
 
 
 def non_dominated(points: Iterable[Point], signs: Vector) -> list[Point]:

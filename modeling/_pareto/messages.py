@@ -1,5 +1,6 @@
 """Says in words how the search for a front ended."""
 
+from evominlp._solving.finishing import Finished
 from evominlp._solving.messages import message
 from evominlp._solving.points import Point
 from evominlp._solving.preparing import false_constants
@@ -30,4 +31,4 @@ def success(formulation: Formulation, outcome: FrontOutcome, count: int, uncheck
 
 def failure(formulation: Formulation, stop: Stop, closest: Point, tolerance: float) -> str:
     proved = not formulation.variables or false_constants(formulation, tolerance)
-    return message(formulation, "infeasible" if proved else "no_solution", stop, closest, tolerance)
+    return message(formulation, "infeasible" if proved else "no_solution", stop, Finished(closest))

@@ -16,8 +16,9 @@ from evominlp._solving.points import Point
 from evominlp._solving.preparing import Prepared, false_constants, prepare
 from evominlp._solving.process import interruptible, one_blas_thread, warm_up
 from evominlp._solving.searching import Report, improvement, search_settings, shortened, start_clock
+from evominlp._solving.unreduced import Unreduced
 from evominlp._versions import versions
-from evominlp.metaheur import FrontOutcome, Monitor, Stop, search_front
+from evominlp.metaheur import FrontOutcome, Monitor, Stop, project, search_front
 from evominlp.translate import Problem, Vector, formulate, lower
 
 _CHECKING_SHARE = 0.4  # of the time left, set aside at most
@@ -53,8 +54,7 @@ def find_front(
     with one_blas_thread():
         prepared = prepare(formulate(model, choose_objectives(model, objectives)))
         if report is not None:
-            sign = float(prepared.formulation.signs[0])
-            monitor.report = lambda progress: report(improvement(progress, sign))
+            monitor.report = lambda progress: report(improvement(progress, prepared))
         with interruptible(monitor):
             return _conclude(prepared, _search(prepared, options, monitor), options, monitor)
 
@@ -68,7 +68,7 @@ def _search(prepared: Prepared, options: Options, monitor: Monitor) -> FrontOutc
         single = lower(dataclasses.replace(model, objectives=[total]))
         return dataclasses.replace(single, space=problem.space)
 
-    settings = search_settings(options, 1.0)
+    settings = search_settings(options)
     if false_constants(prepared.formulation, settings.feasibility_tolerance):
         outcome = search_front(problem, None, shortened(settings), monitor, prepared.start)
         return outcome._replace(stop=Stop.SOLVED)
@@ -82,7 +82,7 @@ def _search(prepared: Prepared, options: Options, monitor: Monitor) -> FrontOutc
 
 def _seconds_per_check(prepared: Prepared) -> float:
     space, began = prepared.problem.space, time.perf_counter()
-    check(prepared.formulation, prepared.presolved.restore(space.box_upper))
+    check(prepared.formulation, prepared.presolved.restore(space.box_upper), np.inf)
     return time.perf_counter() - began
 
 
@@ -91,8 +91,8 @@ def _conclude(
 ) -> Front:
     formulation, tolerance = prepared.formulation, options["feasibility_tolerance"]
     names = [objective.name for objective in formulation.objectives]
-    checked = _check_in_time(prepared, outcome, monitor)
-    front = non_dominated((p for p in checked if p.violation <= tolerance), formulation.signs)
+    checked = _check_in_time(prepared, outcome, tolerance, monitor)
+    front = non_dominated((p for p in checked if p.feasible), formulation.signs)
     if monitor.reason is Stop.INTERRUPTED:
         outcome = outcome._replace(stop=Stop.INTERRUPTED)
     if front:
@@ -124,13 +124,19 @@ def _conclude(
     )
 
 
-def _check_in_time(prepared: Prepared, outcome: FrontOutcome, monitor: Monitor) -> list[Point]:
+def _check_in_time(
+    prepared: Prepared, outcome: FrontOutcome, tolerance: float, monitor: Monitor
+) -> list[Point]:
     """The ends come first and the most crowded points last, so a part is still a whole front."""
-    began, checked = monitor.seconds(), list[Point]()
+    began, checked, unreduced = monitor.seconds(), list[Point](), Unreduced(prepared)
     for x in outcome.x:
         waited = monitor.reason is Stop.INTERRUPTED and monitor.seconds() - began > _AFTER_INTERRUPT
         late = waited or monitor.remaining() < -_OVERTIME
         if late and len(checked) >= len(prepared.formulation.objectives):
             break
-        checked.append(check(prepared.formulation, prepared.presolved.restore(np.array(x))))
+        point = check(prepared.formulation, prepared.presolved.restore(np.array(x)), tolerance)
+        if not point.feasible and len(outcome.x) > 1:  # it met the rows in the search's units
+            with unreduced.until(np.inf) as site:
+                point = check(prepared.formulation, project(site, point.x).x, tolerance)
+        checked.append(point)
     return checked

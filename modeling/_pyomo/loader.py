@@ -1,6 +1,5 @@
 """Serves the answer, and the pool of alternatives, through Pyomo's solution loader."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,8 +9,8 @@ from pyomo.contrib.solver.common.util import NoDualsError, NoReducedCostsError, 
 
 from evominlp._checking import load
 from evominlp._solving.concluding import Answer
-from evominlp._solving.multipliers import Multipliers, multipliers_at
 from evominlp._solving.suffixes import load_suffixes
+from evominlp._solving.unreduced import Multipliers
 
 _UNVERIFIED = "Only a verified local optimum has them."
 
@@ -85,7 +84,5 @@ class PoolLoader(SolutionLoader):
         position = self._chosen or 0
         if position not in self._known_multipliers:
             x = self._points[position].x
-            self._known_multipliers[position] = multipliers_at(
-                self._answer.formulation, x, math.inf
-            )
+            self._known_multipliers[position] = self._answer.unreduced.multipliers_at(x)
         return self._known_multipliers[position]

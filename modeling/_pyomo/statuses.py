@@ -17,11 +17,17 @@ _LIMITS = {
 }
 
 
+def _is_cut_short(result: Result) -> bool:
+    """The clock takes nothing from what has been verified. Ctrl-C is always told."""
+    verified = result.status in ("locally_optimal", "diverged")
+    return result.stop == "interrupted" or (result.stop == "time_limit" and not verified)
+
+
 def statuses(result: Result) -> tuple[TerminationCondition, SolutionStatus]:
     if result.status == "infeasible":
         return TerminationCondition.provenInfeasible, SolutionStatus.noSolution
     found = SolutionStatus.feasible if result.feasible else SolutionStatus.noSolution
-    if result.stop in _CUT_SHORT:
+    if _is_cut_short(result):
         return _CUT_SHORT[result.stop][0], found
     if result.status == "no_solution":
         spent = result.stop == "evaluation_limit"
@@ -39,7 +45,7 @@ def legacy_statuses(result: Result) -> tuple[SolverStatus, LegacyCondition, Lega
         return SolverStatus.warning, LegacyCondition.infeasible, LegacySolution.infeasible
     if result.status == "no_solution":
         return SolverStatus.warning, LegacyCondition.noSolution, LegacySolution.unknown
-    if result.stop in _CUT_SHORT:
+    if _is_cut_short(result):
         return SolverStatus.aborted, _CUT_SHORT[result.stop][1], LegacySolution.stoppedByLimit
     if result.status == "diverged":
         return SolverStatus.warning, LegacyCondition.unbounded, LegacySolution.unbounded

@@ -50,7 +50,7 @@ class _Checkpoint:
         self._file, self._formulation = CheckpointFile(options, "solve"), formulation
         self._model = model_fingerprint(formulation.block)
         self._options = options_record(options, _BINDING)
-        self._sign, self._names = float(formulation.signs[0]), _column_names(formulation)
+        self._names = _column_names(formulation)
 
     def resume(self) -> Entry | None:
         """Translate the model as the stored run needs it, and return where that run had got to."""
@@ -73,6 +73,7 @@ class _Checkpoint:
     def save(self, entry: Entry) -> None:
         assert entry.state is not None
         state, restore = entry.state, self.prepared.presolved.restore
+        to_user = self.prepared.to_user
         snapshots = {f"island-{index}": island for index, island in enumerate(state.islands)}
         if state.team:
             snapshots["team"] = state.team
@@ -82,13 +83,13 @@ class _Checkpoint:
             "evaluations": int(entry.evaluations),
             "seconds": entry.seconds,
             "history": [
-                [int(step.evaluations), step.seconds, self._sign * step.objective, step.violation]
+                [int(step.evaluations), step.seconds, to_user(step.objective), step.violation]
                 for step in entry.history
             ],
             "variables": self._names,
             "points": [
                 {
-                    "objective": self._sign * solution.objective,
+                    "objective": to_user(solution.objective),
                     "violation": solution.violation,
                     "values": restore(solution.x).tolist(),
                 }
@@ -106,7 +107,7 @@ class _Checkpoint:
         self._file.write(summary, snapshots)
 
     def _prepare(self, start: Vector) -> None:
-        self.prepared = prepare(dataclasses.replace(self._formulation, start=start))
+        self.prepared = prepare(self._formulation.starting_from(start))
         self._problem = problem_digest(self.prepared.problem)
 
     def _require_ours(self, summary: dict[str, Any]) -> None:
@@ -122,16 +123,18 @@ class _Checkpoint:
 
     def _entry(self, contents: Contents) -> Entry:
         summary = contents.summary
+        state, solutions = self._exact_state(contents), []
+        if not (state and self._still_holds(summary)):
+            self._prepare(self._columns(summary, summary["points"][0]))
+            state, solutions = None, self._solutions(summary)
+        to_search = self.prepared.to_search
         history = [
-            Progress(int(evaluations), float(seconds), self._sign * objective, float(violation))
+            Progress(int(evaluations), float(seconds), to_search(objective), float(violation))
             for evaluations, seconds, objective, violation in summary["history"]
         ]
-        entry = Entry(int(summary["evaluations"]), float(summary["seconds"]), history, [], None)
-        state = self._exact_state(contents)
-        if state and self._still_holds(summary):
-            return entry._replace(state=state)
-        self._prepare(self._columns(summary, summary["points"][0]))
-        return entry._replace(solutions=self._solutions(summary))
+        return Entry(
+            int(summary["evaluations"]), float(summary["seconds"]), history, solutions, state
+        )
 
     def _exact_state(self, contents: Contents) -> State | None:
         exact = contents.summary["exact"]
@@ -154,7 +157,7 @@ class _Checkpoint:
             x = self.prepared.presolved.reduce(self._columns(summary, best))
             objective, violation, _ = Scorer(problem)(x[None])
         problem.callbacks.calls = 0  # or they would count as the search's work
-        stored = [self._sign * best["objective"], best["violation"]]
+        stored = [self.prepared.to_search(best["objective"]), best["violation"]]
         return bool(np.allclose([objective[0], violation[0]], stored, rtol=1e-9, atol=1e-12))
 
     def _columns(self, summary: dict[str, Any], point: dict[str, Any]) -> Vector:
@@ -167,7 +170,7 @@ class _Checkpoint:
             x = self.prepared.presolved.reduce(self._columns(summary, point))
             x = nearest_allowed(space, x)
             if np.isfinite(x).all():
-                objective = self._sign * point["objective"]
+                objective = self.prepared.to_search(point["objective"])
                 solutions.append(Solution(x, objective, point["violation"], False))
         return solutions
 

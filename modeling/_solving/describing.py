@@ -25,7 +25,7 @@ def description(
         for name, (variable, _) in zip(names, point.pairs, strict=True)
         if variable.is_numeric_type()
     }
-    feasible = point.violation <= tolerance
+    feasible = point.feasible
     return {
         "name": formulation.block.name,
         "variable_bounds": {name: tuple(map(_limit, v.bounds)) for name, v in numeric.items()},

@@ -1,18 +1,20 @@
 """Says in words how a solve ended, and after a failure what to look at."""
 
+import contextlib
 import math
+from collections.abc import Sequence
+from typing import Any
 
-import numpy as np
+import pyomo.environ as pyo
 
 from evominlp._records import Status
+from evominlp._solving.finishing import Finished
 from evominlp._solving.points import Point
 from evominlp._solving.preparing import false_constants
-from evominlp.metaheur import Stop
-from evominlp.translate import Evaluator, Formulation, Operation, describe, explain_undefined
+from evominlp.metaheur import Escape, Stop
+from evominlp.translate import Formulation, Operation, describe, explain_undefined
 
 _LISTED = 5
-_RUNAWAY, _END_OF_FLOATS = 1e9, 1e100
-_STILL_FALLING = 1e-3  # relative, between the end of the floats and halfway there
 _ENDINGS: dict[Stop | None, str] = {
     Stop.STALLED: "The search stopped when progress had ceased.",
     Stop.TARGET: "The search stopped at the target.",
@@ -29,31 +31,32 @@ _LOG_MEAN = (
 )
 
 
-def message(
-    formulation: Formulation, status: Status, stop: Stop | None, point: Point, tolerance: float
-) -> str:
-    lines = [f"{_headline(formulation, status, point)} {_ENDINGS.get(stop, '')}".rstrip()]
-    if point.violation > tolerance:
-        lines += _causes(formulation, point, tolerance)
+def message(formulation: Formulation, status: Status, stop: Stop | None, finished: Finished) -> str:
+    point = finished.point
+    lines = [f"{_headline(formulation, status, finished)} {_ENDINGS.get(stop, '')}".rstrip()]
+    if point.feasible:
+        lines += _allowances(point) + _inaccuracies(finished)
+    else:
+        lines += _causes(formulation, point)
         if status == "no_solution" and stop:
             lines.append(_advice(stop, point))
-    if status == "feasible":
-        lines += _runaways(point) or _vanishings(formulation, point)
     unsure = status in ("feasible", "no_solution") and stop not in (Stop.TARGET, Stop.INTERRUPTED)
     if unsure and Operation.SIGNIFICANT in formulation.symbolic.graph.operations:
         lines.append(_LOG_MEAN)
     if formulation.variables and formulation.is_linear and not formulation.reformulated:
         lines.append(_LINEAR)
-    return "\n".join(lines)
+    return "\n".join(lines + _unused_with_crossed_bounds(formulation))
 
 
-def _headline(formulation: Formulation, status: Status, point: Point) -> str:
+def _headline(formulation: Formulation, status: Status, finished: Finished) -> str:
     if status == "infeasible":
         return "The model is infeasible: no free variable can change the first violation below."
     if status == "no_solution":
         return "No feasible point was found, which does not prove that there is none."
-    if status == "diverged":
-        return _divergence(formulation, point)
+    if finished.escape:
+        return _divergence(formulation, finished.point, finished.escape)
+    if finished.leaning:
+        return "Found a point that is feasible only by the tolerance."
     if not formulation.objectives:
         return "Found a point that satisfies every constraint; the model has no objective."
     if not formulation.variables:
@@ -63,57 +66,65 @@ def _headline(formulation: Formulation, status: Status, point: Point) -> str:
     return "Found a feasible point, not verified to be a local optimum."
 
 
-def _divergence(formulation: Formulation, point: Point) -> str:
-    objective = describe(formulation.objectives[0])
-    finding = f"{objective} seems to be unbounded: it reached {point.objective:.3g}"
-    variable, value = max(point.pairs, key=lambda pair: abs(pair[1]))
-    if abs(value) < _RUNAWAY:
-        return f"{finding}. Look for a denominator that can reach zero, and bound it away."
+def _divergence(formulation: Formulation, point: Point, escape: Escape) -> str:
+    objective, variable = formulation.objectives[0], formulation.variables[escape.column]
+    named = describe(getattr(variable, "owner", variable))
+    finding = (
+        f"{describe(objective)} seems to be unbounded: it reached {point.objective:.3g} when "
+        f"{named} had run to {point.x[escape.column]:.3g}, and it improves without limit"
+    )
+    if escape.to_infinity:
+        return f"{finding}. Bound that variable, or look for a missing constraint or a wrong sense."
     return (
-        f"{finding} with {describe(variable)} at {value:.3g}. "
-        "Bound that variable, or look for a missing constraint or a wrong sense."
+        f"{finding} towards {escape.anchor:.6g}. Look for a denominator or a logarithm's argument "
+        "that can reach zero, and bound it away."
     )
 
 
-def _runaways(point: Point) -> list[str]:
-    """A logarithm grows too slowly to be called unbounded before the floats run out."""
-    return [
-        f"{describe(variable)} has run to {value:.3g}: the objective may be unbounded. Bound it."
-        for variable, value in point.pairs
-        if abs(value) > _END_OF_FLOATS
-    ][:1]
+def _allowances(point: Point) -> list[str]:
+    lines = []
+    for reason, words in ("rounding", "rounding error"), ("scaling_factor", "scaling_factor"):
+        rows = [
+            each for each in point.violations if each.allowance and each.allowance.reason == reason
+        ]
+        if rows:
+            more = f" So are {len(rows) - 1} more." if rows[1:] else ""
+            lines.append(
+                f"{describe(rows[0].component)} is missed by {rows[0].amount:.2g}, and is met to "
+                f"within its {words}.{more}"
+            )
+    return lines
 
 
-def _vanishings(formulation: Formulation, point: Point) -> list[str]:
-    """The same for a logarithm's argument, which runs out of floats on its way to zero."""
-    model, x = formulation.symbolic, point.x
-    tiny = np.flatnonzero((x != 0) & (np.abs(x) < 1 / _END_OF_FLOATS) & ~formulation.auxiliary)
-    if not len(tiny) or model.graph.functions:  # a black box may be slow
-        return []
-    objective = Evaluator(model.graph.program(model.variables, model.objectives))
-    reached = objective.point(x)[0]
-    for column in tiny[:_LISTED]:
-        moved = x.copy()
-        moved[column] = math.copysign(_END_OF_FLOATS**-0.5, x[column])
-        if objective.point(moved)[0] - reached > _STILL_FALLING * abs(reached):
-            return [
-                f"{describe(formulation.variables[column])} has run to {x[column]:.3g}: the "
-                "objective may be unbounded at zero. Bound it away from there."
-            ]
-    return []
+def _inaccuracies(finished: Finished) -> list[str]:
+    lines = []
+    if finished.leaning:
+        lines.append(
+            f"It leans on the tolerance in {_listed(finished.leaning)}: the violation there is "
+            "small only because the terms are, so the values may be far off. Check those for a "
+            "conflict, or give their variables starting values or scaling factors."
+        )
+    if finished.unresolved:
+        lines.append(
+            f"Relative accuracy was not reached for {_listed(finished.unresolved)}: trust only "
+            "that such a value is small."
+        )
+    return lines
 
 
-def _causes(formulation: Formulation, point: Point, tolerance: float) -> list[str]:
+def _listed(components: Sequence[Any]) -> str:
+    more = f" and {len(components) - _LISTED} more" if components[_LISTED:] else ""
+    return ", ".join(describe(getattr(each, "owner", each)) for each in components[:_LISTED]) + more
+
+
+def _causes(formulation: Formulation, point: Point) -> list[str]:
     if point.violation == math.inf and (cause := explain_undefined(formulation, point.x)):
         return [f"The model is undefined at every point tried. At one of them, {cause}"]
-    violated = [violation for violation in point.violations if violation.amount > tolerance]
     # What no variable can change is the cause, however large the other misses are.
-    constant = {id(component) for component in false_constants(formulation, tolerance)}
-    violated.sort(key=lambda violation: id(violation.component) not in constant)
-    lines = [f"The least violating point misses these by more than {tolerance:g}:"]
-    lines += [
-        f"  {describe(component)} by {amount:.6g}" for component, amount in violated[:_LISTED]
-    ]
+    constant = {id(component) for component in false_constants(formulation, point.tolerance)}
+    violated = sorted(point.excesses, key=lambda violation: id(violation.component) not in constant)
+    lines = [f"The least violating point misses these by more than {point.tolerance:g}:"]
+    lines += [f"  {describe(each.component)} by {each.amount:.6g}" for each in violated[:_LISTED]]
     if violated[_LISTED:]:
         lines.append(f"  and {len(violated) - _LISTED} more")
     return lines
@@ -121,7 +132,20 @@ def _causes(formulation: Formulation, point: Point, tolerance: float) -> list[st
 
 def _advice(stop: Stop, point: Point) -> str:
     if point.violation == math.inf:
-        return "Give bounds or starting values at which that expression has a value."
+        return "Give bounds, data or starting values at which that expression has a value."
     if stop in (Stop.TIME_LIMIT, Stop.EVALUATION_LIMIT, Stop.INTERRUPTED):
         return "Allow a longer search, or give tighter bounds or starting values."
     return "Check these and their variables' bounds for a conflict, or give starting values."
+
+
+def _unused_with_crossed_bounds(formulation: Formulation) -> list[str]:
+    """No solver that reads .nl would see such a variable, but its data are probably wrong."""
+    used, crossed = set(map(id, formulation.variables)), []
+    for variable in formulation.block.component_data_objects(pyo.Var, active=True):
+        if id(variable) not in used and not variable.fixed:
+            with contextlib.suppress(ValueError):  # a bound without a value
+                lower, upper = variable.bounds
+                crossed += [variable] * (None not in (lower, upper) and lower > upper)
+    if not crossed:
+        return []
+    return [f"The bounds of {_listed(crossed)} cross. Nothing active uses it, so it is left out."]

@@ -6,8 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from evominlp._options import Options
 from evominlp.translate import (
     CAUTIOUS_STEPS,
@@ -36,9 +34,14 @@ class Prepared:
     start: Vector  # over the problem's variables; NaN where the user gave no value
     seconds: float  # that presolve and lowering took
 
-    def assignments(self, x: Vector) -> list[tuple[Any, Any]]:
-        """The user's variables with their values, for a point of the problem."""
-        return self.formulation.assignments(self.presolved.restore(x))
+    def to_user(self, objective: float) -> float:
+        """A value of the search's first objective, in the user's sense and units."""
+        (origin, *_), (size, *_) = self.presolved.objective_units
+        return float(self.formulation.signs[0] * (origin + size * objective)) + 0.0  # never -0.0
+
+    def to_search(self, objective: float) -> float:
+        (origin, *_), (size, *_) = self.presolved.objective_units
+        return (float(self.formulation.signs[0]) * objective - float(origin)) / float(size)
 
 
 def refuse_name(model: Any) -> None:
@@ -71,14 +74,12 @@ def presolve_steps(options: Options) -> Sequence[Step]:
 def prepare(formulation: Formulation, steps: Sequence[Step] = STEPS) -> Prepared:
     """`steps` are those of the presolve; with none the search sees the model as it was read."""
     began = time.perf_counter()
-    magnitudes = np.fmax(np.abs(formulation.start), 1.0 / formulation.column_scales)
-    hints = np.where(formulation.start < 0, -magnitudes, magnitudes)
     with paused_collection():  # translation makes many tuples and no cycles
         presolved = Presolved(formulation.symbolic, steps)
-        problem = lower(presolved.model, presolved.reduce(hints))
+        problem = lower(presolved.model)
         if guard_cancellation in steps and is_held_at_singularity(presolved.model, problem):
             presolved = Presolved(formulation.symbolic, CAUTIOUS_STEPS)
-            problem = lower(presolved.model, presolved.reduce(hints))
+            problem = lower(presolved.model)
     start = presolved.reduce(formulation.start)
     return Prepared(formulation, presolved, problem, start, time.perf_counter() - began)
 

@@ -17,7 +17,7 @@ def run_preset(prepared: Prepared, options: Options, monitor: Monitor) -> Outcom
 
     recipe, seed, target = recipe_of(options), options["seed"], options["target"]
     if target is not None:
-        target *= float(prepared.formulation.signs[0])
+        target = prepared.to_search(target)
     if not recipe.searches_penalty:
         return run_recipe(prepared.problem, recipe, seed, target, monitor)
     # The paper's budget is for one run, but a user's limit is for all that is evaluated.

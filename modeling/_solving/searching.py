@@ -25,8 +25,8 @@ from evominlp.translate import Problem
 Report = Callable[[Improvement], None]  # told the best point so far, many times a second
 
 _BRIEF_SEARCH = 2000  # evaluations
-_CHECKING_SHARE, _CHECKING_OVERTIME = 0.5, 0.2  # of the translation's time; seconds past the limit
-_MOST_CHECKING = 0.2  # of the time limit
+_VERIFYING, _OVERTIME = 1.5, 0.2  # times the translation's time; seconds past the limit
+_MOST_VERIFYING = 0.5  # of the time that is left
 
 
 def start_clock(options: Options) -> Monitor:
@@ -34,19 +34,25 @@ def start_clock(options: Options) -> Monitor:
     return Monitor(LONGEST_UNLIMITED if unlimited else options["time_limit"])
 
 
-def make_room_for_checking(monitor: Monitor) -> None:
-    """Checking a large model's answer takes long, in proportion to its translation."""
+@contextlib.contextmanager
+def leaving_time_to_verify(monitor: Monitor) -> Iterator[None]:
+    """Meanwhile the limit is nearer. Verifying an answer takes about as long as translating."""
+    needed = max(_VERIFYING * monitor.seconds() - _OVERTIME, 0.0)
+    reserved = min(needed, _MOST_VERIFYING * max(monitor.remaining(), 0.0))
     if monitor.time_limit is not None:
-        needed = _CHECKING_SHARE * monitor.seconds() - _CHECKING_OVERTIME
-        monitor.time_limit -= min(max(needed, 0.0), _MOST_CHECKING * monitor.time_limit)
+        monitor.time_limit -= reserved
+    yield
+    if monitor.time_limit is not None:
+        monitor.time_limit += reserved
 
 
-def search_settings(options: Options, sign: float) -> Settings:
-    """`sign` is -1 where the user maximises: the search always minimises."""
+def search_settings(options: Options, prepared: Prepared | None = None) -> Settings:
+    """Only a target needs the problem, whose objective is in units of its own."""
     fields = {field.name for field in dataclasses.fields(Settings)}
     chosen = {name: value for name, value in options.items() if name in fields}
     if options["target"] is not None:
-        chosen["target"] = sign * options["target"]
+        assert prepared is not None
+        chosen["target"] = prepared.to_search(options["target"])
     if options["time_limit"] == math.inf:  # it lifts the clock, and asks for no more patience
         chosen["time_limit"] = None
     return Settings(**chosen)
@@ -58,8 +64,8 @@ def shortened(settings: Settings) -> Settings:
     return dataclasses.replace(settings, max_evaluations=budget)
 
 
-def improvement(progress: Progress, sign: float) -> Improvement:
-    objective = float(sign * progress.objective) + 0.0  # which turns -0.0 into 0.0
+def improvement(progress: Progress, prepared: Prepared) -> Improvement:
+    objective = prepared.to_user(progress.objective)
     return Improvement(
         int(progress.evaluations), progress.seconds, objective, float(progress.violation)
     )
@@ -86,10 +92,8 @@ def run_search(
     report: Report | None = None,
     keeper: SnapshotKeeper | None = None,
 ) -> Outcome:
-    sign = float(prepared.formulation.signs[0])
-
     def relay(progress: Progress) -> None:
-        best = improvement(progress, sign)
+        best = improvement(progress, prepared)
         if report is not None:
             report(best)
         if options.callback is not None and not monitor.reason and options.callback(best):
@@ -99,7 +103,7 @@ def run_search(
         monitor.report = relay
     if options["preset"]:
         return run_preset(prepared, options, monitor)
-    settings = search_settings(options, sign)
+    settings = search_settings(options, prepared)
     if not false_constants(prepared.formulation, settings.feasibility_tolerance):
         if keeper and keeper.earlier:
             monitor.carry_on_from(keeper.earlier.seconds)

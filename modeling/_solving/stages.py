@@ -8,7 +8,7 @@ from evominlp._solving.checkpoint import prepare_with_keeper
 from evominlp._solving.concluding import Answer, conclude
 from evominlp._solving.preparing import formulate_one_objective, prepare, presolve_steps
 from evominlp._solving.process import interruptible, one_blas_thread, warm_up
-from evominlp._solving.searching import Report, make_room_for_checking, run_search, start_clock
+from evominlp._solving.searching import Report, leaving_time_to_verify, run_search, start_clock
 from evominlp._solving.suffixes import load_suffixes
 
 
@@ -27,9 +27,9 @@ def run_stages(model: Any, options: Options, report: Report | None = None) -> An
             prepared = prepare(formulation, presolve_steps(options))
         else:
             prepared, keeper = prepare_with_keeper(formulation, options)
-        make_room_for_checking(monitor)
         with interruptible(monitor):
-            outcome = run_search(prepared, options, monitor, report, keeper)
+            with leaving_time_to_verify(monitor):
+                outcome = run_search(prepared, options, monitor, report, keeper)
             answer = conclude(prepared, outcome, options, monitor)
     return answer
 

@@ -5,7 +5,7 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.core.base.enums import TraversalStrategy
 
-from evominlp._solving.multipliers import Multipliers
+from evominlp._solving.unreduced import Multipliers
 
 
 def load_suffixes(block: Any, multipliers: Multipliers | None) -> None:

@@ -1,19 +1,23 @@
 """A cell of a study is one method on one problem. It makes its tasks, and judges their answers."""
 
 import dataclasses
+import functools
 import math
 from dataclasses import dataclass
 
 from evominlp._options import Options
-from evominlp._solving.points import choose_points
+from evominlp._solving.finishing import Finisher
+from evominlp._solving.points import Point, check
 from evominlp._solving.preparing import Prepared
 from evominlp._solving.presets import recipe_of
 from evominlp._solving.searching import search_settings, start_clock
+from evominlp._solving.unreduced import Unreduced
 from evominlp._studies.choices import Subject
 from evominlp._studies.records import Run
 from evominlp._studies.tasks import Finished, Task
 from evominlp.metaheur import (
     Monitor,
+    Outcome,
     PresetOutcome,
     Recipe,
     ends_feasible,
@@ -45,8 +49,9 @@ class Cell:
         return self.sign * optimum + self.success_gap * max(abs(optimum), 1.0)
 
     def tasks(self, seeds: list[int], stop_at_optimum: bool) -> list[Task]:
-        target = self.threshold if stop_at_optimum else None
-        settings = dataclasses.replace(search_settings(self.options, self.sign), target=target)
+        threshold = self.threshold if stop_at_optimum else None
+        target = None if threshold is None else self.prepared.to_search(self.sign * threshold)
+        settings = dataclasses.replace(search_settings(self.options, self.prepared), target=target)
         limit = start_clock(self.options).time_limit
         recipe = recipe_of(self.options) if self.options["preset"] else None
         if recipe and recipe.searches_penalty:
@@ -68,12 +73,33 @@ class Cell:
 
         return dataclasses.replace(recipe, penalty_factor=least_factor(is_enough))
 
+    def _checked(self, outcome: Outcome) -> Point:
+        """A run's own answer: repaired only if presolve has left it short, and never improved."""
+        tolerance, points = self.options["feasibility_tolerance"], []
+        for solution in outcome.solutions:
+            x = self.prepared.presolved.restore(solution.x)
+            point = check(self.prepared.formulation, x, tolerance)
+            if (
+                not point.feasible
+                and solution.violation <= tolerance
+                and not self.options["preset"]
+            ):
+                with self._unreduced.until(math.inf) as site:
+                    point = Finisher(self._unreduced, site, self.options, 0).repaired(x, True).point
+            if point.feasible:
+                return point
+            points.append(point)
+        return min(points, key=lambda point: point.violation)
+
+    @functools.cached_property
+    def _unreduced(self) -> Unreduced:
+        return Unreduced(self.prepared)
+
     def judge(self, seed: int, finished: Finished) -> Run:
         """Check the answer on the user's own model, as a solve does."""
         outcome, tolerance = finished.outcome, self.options["feasibility_tolerance"]
-        # A clock that has run out asks for the best point alone, without alternatives.
-        point = choose_points(self.prepared, outcome, tolerance, Monitor(-math.inf))[0]
-        feasible, threshold = point.violation <= tolerance, self.threshold
+        point = self._checked(outcome)
+        feasible, threshold = point.feasible, self.threshold
         objective = None if math.isnan(point.objective or 0.0) else point.objective
         success = None
         if threshold is not None:

@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from fractions import Fraction
 
 import pyomo.environ as pyo
 
+from evominlp.problems._builders.balances import independent_elements, trace_balances
 from evominlp.problems._builders.formulas import count_atoms
 from evominlp.problems._builders.tables import (
     Name,
@@ -17,7 +17,8 @@ from evominlp.problems._builders.tables import (
 )
 
 _GAS_CONSTANT = 8.31446261815324  # J/(mol K)
-_TRACE = 1e-12  # of a gas's largest possible amount; keeps its logarithm defined
+_TRACE = 1e-100  # of a gas's largest possible amount; keeps its logarithm defined
+_ROOM = 1.1
 
 
 @dataclass(frozen=True)
@@ -57,13 +58,19 @@ def chemical_equilibrium(
         for name, entry in table.items()
     }
     possible = {name: entry for name, entry in table.items() if most[name] > 0}
+    atoms = {name: entry.atoms for name, entry in possible.items()}
+    energies = {
+        name: entry.gibbs_energy / (_GAS_CONSTANT * temperature) for name, entry in possible.items()
+    }
+    traces = list(trace_balances(atoms, {name: table[name].feed for name in possible}, energies))
 
     m = pyo.ConcreteModel("chemical equilibrium")
     m.species = pyo.Set(initialize=list(table))
     m.gases = pyo.Set(initialize=[name for name in table if table[name].is_gas], dimen=1)
     m.pressure = pyo.Param(initialize=pressure, mutable=True, domain=pyo.PositiveReals)
+    # The balances imply a bound. Right on it, a bulk species would leave the traces to chance.
     m.amount = pyo.Var(
-        m.species, bounds=lambda m, s: (_TRACE * most[s] if s in m.gases else 0, most[s])
+        m.species, bounds=lambda m, s: (_TRACE * most[s] if s in m.gases else 0, _ROOM * most[s])
     )
     for name in table.keys() - possible.keys():
         m.amount[name].fix(0)  # one of its elements is not in the feed
@@ -72,7 +79,7 @@ def chemical_equilibrium(
 
     # As shares of the feed, so that an absolute tolerance means the same for any size of feed.
     m.element_balance = pyo.Constraint(
-        _independent_elements(list(possible.values()), fed),
+        independent_elements(atoms, fed, (counts for counts, _ in traces)),
         rule=lambda m, element: (
             sum(
                 entry.atoms[element] / fed[element] * m.amount[name]
@@ -83,10 +90,11 @@ def chemical_equilibrium(
         ),
     )
 
-    formation = sum(
-        entry.gibbs_energy / (_GAS_CONSTANT * temperature) * m.amount[name]
-        for name, entry in possible.items()
-    )
+    m.trace_balance = pyo.ConstraintList()
+    for counts, total in traces:
+        m.trace_balance.add(sum(float(n) * m.amount[name] for name, n in counts.items()) == total)
+
+    formation = sum(energy * m.amount[name] for name, energy in energies.items())
     mixing = sum(
         m.amount[gas] * pyo.log(m.mole_fraction[gas]) for gas in m.gases if gas in possible
     )
@@ -111,20 +119,3 @@ def _species(name: Name, row: Row) -> _Species:
         feed=row.number("feed", "non-negative", default=0),
         is_gas=row.choice("phase", ("gas", "condensed"), default="gas") == "gas",
     )
-
-
-def _independent_elements(species: list[_Species], fed: dict[Name, float]) -> list[Name]:
-    """Drop balances that the others imply, as among isomers: they make the Jacobian singular.
-
-    Scarce elements go first, since a small balance is not accurate as a difference of large ones.
-    """
-    kept: dict[Name, list[Fraction]] = {}
-    for element in sorted(fed, key=fed.__getitem__):
-        row = [Fraction(entry.atoms.get(element, 0)).limit_denominator(10**12) for entry in species]
-        for earlier in kept.values():
-            pivot = next(column for column, value in enumerate(earlier) if value)
-            factor = row[pivot] / earlier[pivot]
-            row = [value - factor * other for value, other in zip(row, earlier, strict=True)]
-        if any(row):
-            kept[element] = row
-    return list(kept)

@@ -11,6 +11,7 @@ from evominlp._comparison import certifying
 from evominlp._comparison.exactness import doubt_about_expressions
 from evominlp._comparison.flattening import flatten
 from evominlp._comparison.gaps import in_words
+from evominlp._comparison.numerical_range import doubt_about_numbers
 from evominlp._comparison.protocol import Claim, Refusal
 
 
@@ -117,9 +118,12 @@ def test_which_rewritings_are_doubted():
     assert not doubt_about_expressions([m.power**m.base, m.base**3])
     # SCIP calls 0 the minimum of this, which has none.
     m.x = pyo.Var()
-    assert "1e-12" in doubt_about_expressions([m.x**2 + 1e-12 * m.x**3])
-    assert "1e-12" in doubt_about_expressions([m.x**2 + m.x**3 / 1e12])
-    assert not doubt_about_expressions([1e-8 * m.x + 0 * m.x**2 + 1e-12])
+    m.cost = pyo.Objective(expr=m.x)
+    for cubic in 1e-12 * m.x**3, m.x**3 / 1e12:
+        m.cost.expr = m.x**2 + cubic
+        assert "1e-12" in doubt_about_numbers(flatten(m, [m.x]))
+    m.cost.expr = 1e-6 * m.x + 0 * m.x**2
+    assert not doubt_about_numbers(flatten(m, [m.x]))
 
 
 @pytest.mark.parametrize(

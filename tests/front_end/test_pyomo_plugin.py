@@ -62,7 +62,7 @@ ONE_POINT = {"max_evaluations": 1, "polish": False}
     [
         (hs71, QUICK, "convergenceCriteriaSatisfied optimal", "ok locallyOptimal"),
         (two_wells, ONE_POINT, "iterationLimit feasible", "ok feasible"),
-        (two_wells, {"target": 99}, "objectiveLimit feasible", "ok feasible"),
+        (two_wells, {"target": 99, "polish": False}, "objectiveLimit feasible", "ok feasible"),
         (two_wells, {"time_limit": 0}, "maxTimeLimit feasible", "aborted maxTimeLimit"),
         (interrupting, {}, "interrupted feasible", "aborted resourceInterrupt"),
         (runaway, {}, "unbounded feasible", "warning unbounded"),

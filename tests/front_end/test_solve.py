@@ -137,12 +137,16 @@ def test_scaling_factor_says_where_to_look():
     assert m.scaling_factor[m.x] == 1 / 4e11
 
 
-def test_scaling_factor_does_not_loosen_feasibility():
+def test_a_row_that_holds_once_scaled_is_feasible_and_says_so():
     m = disjoint_discs()
     m.scaling_factor = pyo.Suffix(direction=pyo.Suffix.EXPORT)
-    m.scaling_factor[m.left] = m.scaling_factor[m.right] = 1e-9
+    m.scaling_factor[m.left] = m.scaling_factor[m.right] = 1e-3
     assert not evominlp.solve(m, **QUICK).feasible
-    assert evominlp.solve(m, feasibility_tolerance=2, **QUICK).feasible
+    m.scaling_factor[m.left] = m.scaling_factor[m.right] = 1e-9
+    result = evominlp.solve(m, **QUICK)
+    assert (result.status, result.violation > 1) == ("feasible", True)
+    assert {each.reason for each in result.allowances.values()} == {"scaling_factor"}
+    assert "only by the tolerance" in result.message
 
 
 def test_solving_again_sees_new_data_without_sympy(monkeypatch):

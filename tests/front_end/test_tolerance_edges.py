@@ -74,14 +74,14 @@ def test_logarithm_that_grows_until_the_floats_run_out():
     m.flow = pyo.Var(bounds=(1, None), initialize=1e200)
     m.profit = pyo.Objective(expr=pyo.log(m.flow), sense=pyo.maximize)
     result = evominlp.solve(m, max_evaluations=2000, threads=1)
-    assert "'flow' has run to" in result.message
+    assert result.status == "diverged" and "'flow' had run to" in result.message
 
 
 def test_logarithm_that_falls_until_the_floats_run_out():
     m = pyo.ConcreteModel()
     m.purity = pyo.Var(bounds=(0, 1), initialize=1e-200)
     m.cost = pyo.Objective(expr=pyo.log(m.purity))
-    assert "'purity' has run to" in evominlp.solve(m, max_evaluations=2000, threads=1).message
+    assert "'purity' had run to" in evominlp.solve(m, max_evaluations=2000, threads=1).message
     m.purity.value, m.cost.expr = 1e-200, 1 - m.purity * pyo.log(m.purity) + m.purity
     assert "unbounded" not in evominlp.solve(m, max_evaluations=2000, threads=1).message
 

@@ -157,7 +157,9 @@ def test_the_users_model_has_the_last_word(monkeypatch):
         return solve.FrontOutcome(x, solve.Stop.STALLED, 5, None)
 
     monkeypatch.setattr(solve, "search_front", careless)
-    assert minimised(evominlp.pareto(arc())).tolist() == [[-1, 0], [-0.6, -0.8]]
+    repaired = [-(0.5**0.5)] * 2
+    found = minimised(evominlp.pareto(arc()))
+    np.testing.assert_allclose(found, [[-1, 0], repaired, [-0.6, -0.8]])
 
 
 def test_a_seed_and_a_budget_repeat_exactly():

@@ -107,7 +107,7 @@ def test_scip_takes_the_model(scip):
 def test_formulas_bound_the_atoms_that_can_be_freed(formula, atoms):
     species = {formula: {"gibbs_energy": 0, "feed": 1}} | {a: {"gibbs_energy": 0} for a in atoms}
     model = at_1000_kelvin(species)
-    assert {atom: model.amount[atom].ub for atom in atoms} == pytest.approx(atoms)
+    assert {atom: model.amount[atom].ub / 1.1 for atom in atoms} == pytest.approx(atoms)
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose
 from pyomo.dae import ContinuousSet, DerivativeVar, Integral
 from pyomo.repn.beta.matrix import compile_block_linear_constraints
 from reading.oracles import worst
@@ -105,11 +105,12 @@ def test_scaling_factors_and_plain_rows(m):
     m.z = pyo.Var([1, 2])
     m.cost = pyo.Objective(expr=m.x + m.y + m.z[1] + m.z[2])
     m.c = pyo.Constraint([1, 2], rule=lambda m, i: m.z[i] >= m.p * m.x)
-    assert np.isnan(formulate(m).column_scales).all()
+    assert not formulate(m).symbolic.sizes
     m.scaling_factor = pyo.Suffix(direction=pyo.Suffix.EXPORT)
     m.scaling_factor.update([(m.x, 1e-3), (m.z, 10), (m.c[2], -5), (m.cost, 7)])
     formulation = formulate(m)
-    assert_array_equal(formulation.column_scales, [1e-3, np.nan, 10, 10])
+    symbolic = formulation.symbolic
+    assert list(map(symbolic.sizes.get, symbolic.variables)) == [1e3, None, 0.1, 0.1]
     assert formulation.plain_rows.all() and formulation.is_linear and not formulation.reformulated
     m.cost.expr += m.x * m.y
     assert not formulate(m).is_linear
@@ -178,7 +179,6 @@ def test_an_idaes_flowsheet():
     compiled = assert_values_match(m, 300, 400)
     assert len(unexpanded.constraints) == len(compiled.constraints)
     assert set(map(id, unexpanded.variables)) == set(map(id, compiled.variables))
-    assert len(unexpanded.column_scales) == len(compiled.variables)
 
 
 def test_constraints_compiled_into_a_matrix(m):

@@ -16,7 +16,7 @@ from evominlp.metaheur._search.snapshots import capture, restore
 
 
 def island_of(problem, **settings):
-    return Island(Context(problem, search_settings(Options(settings), 1.0), Monitor(None)), None)
+    return Island(Context(problem, search_settings(Options(settings)), Monitor(None)), None)
 
 
 def problem_named(name):

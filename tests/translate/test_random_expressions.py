@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 import pytest
 from numpy.testing import assert_allclose
 from pyomo.core.expr.calculus.derivatives import differentiate
-from pyomo.core.expr.numeric_expr import MaxExpression, MinExpression
+from pyomo.core.expr.numeric_expr import Expr_ifExpression, MaxExpression, MinExpression
 
 from evominlp.translate._compiled import compile_model
 from evominlp.translate._reading.formulation import formulate
@@ -54,13 +54,23 @@ def random_model(seed, unary, binary):
     return model
 
 
+def branches_taken(node):
+    """Pyomo evaluates both branches of an Expr_if, where a solver evaluates one."""
+    if isinstance(node, Expr_ifExpression):
+        condition, then, otherwise = node.args
+        return branches_taken(then if pyo.value(branches_taken(condition)) else otherwise)
+    if getattr(node, "is_expression_type", bool)() and not node.is_named_expression_type():
+        return node.create_node_with_local_data(tuple(map(branches_taken, node.args)))
+    return node
+
+
 def pyomo_values(compiled, model, x):
     for variable, value in zip(compiled.variables, x.tolist(), strict=True):
         variable.set_value(value)
     values = []
     for expression in [model.cost.expr] + [row.body for row in compiled.constraints]:
         try:
-            values.append(float(pyo.value(expression)))
+            values.append(float(pyo.value(branches_taken(expression))))
         except (ArithmeticError, ValueError):
             values.append(math.nan)
     return np.array(values)

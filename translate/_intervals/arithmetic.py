@@ -1,4 +1,4 @@
-"""Interval arithmetic for single operations, forwards and backwards, widened against rounding."""
+"""Interval arithmetic for single operations, forwards and backwards."""
 
 import math
 
@@ -6,6 +6,8 @@ from evominlp.translate._jit.compilation import subroutine
 from evominlp.translate._runtime.operations import Operation
 
 Interval = tuple[float, float]
+
+_BRANCH_MARGIN = 1e-6
 
 
 @subroutine
@@ -17,6 +19,14 @@ def _times(a: float, b: float) -> float:
 def product(a: Interval, b: Interval) -> Interval:
     p, q, r, s = _times(a[0], b[0]), _times(a[0], b[1]), _times(a[1], b[0]), _times(a[1], b[1])
     return min(p, q, r, s), max(p, q, r, s)
+
+
+@subroutine
+def gated(a: Interval, b: Interval) -> Interval:
+    """A product in which a factor may be undefined, with a range that means nothing, beside 0."""
+    if not (a[0] <= a[1] and b[0] <= b[1] and max(a[0], b[0]) < math.inf):
+        return -math.inf, math.inf
+    return product(a, b) if min(a[1], b[1]) > -math.inf else (-math.inf, math.inf)
 
 
 @subroutine
@@ -58,7 +68,9 @@ def _power(a: Interval, exponent: float) -> Interval:
 
 @subroutine
 def _with_magnitude(size: Interval, now: Interval) -> Interval:
-    return size[0] if now[0] > -size[0] else -size[1], -size[0] if now[1] < size[0] else size[1]
+    """Of the two branches, one is dropped only if it is out of reach by far more than rounding."""
+    reach = (1.0 - _BRANCH_MARGIN) * size[0]
+    return size[0] if now[0] > -reach else -size[1], -size[0] if now[1] < reach else size[1]
 
 
 @subroutine

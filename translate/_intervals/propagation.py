@@ -9,7 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evominlp.translate._intervals.arithmetic import Interval, first_operand, image, second_operand
+from evominlp.translate._intervals.arithmetic import (
+    Interval,
+    first_operand,
+    gated,
+    image,
+    second_operand,
+)
 from evominlp.translate._jit.arrays import Flags, Indices
 from evominlp.translate._jit.compilation import kernel, subroutine
 from evominlp.translate._jit.reference import shared
@@ -50,23 +56,32 @@ def _add(queue: Queue, node: int) -> None:
 
 
 @subroutine
+def _meeting_point(new: float, opposite: float, old: Interval) -> float:
+    """Where to fix a node whose bounds have met to rounding. `opposite` may have been widened."""
+    return 0.0 if opposite == 0.0 else min(max(new, old[0]), old[1])
+
+
+@subroutine
 def narrow(
     network: Network, bounds: Bounds, queue: Queue, node: int, to: Interval, error: float
 ) -> bool:
     """Intersect a node's bounds with an interval known to `error`. False if nothing is left."""
     lower, upper = old_lower, old_upper = bounds.lower[node], bounds.upper[node]
     lower_error, upper_error = error + _ROUNDING * abs(to[0]), error + _ROUNDING * abs(to[1])
-    # A bound within rounding of the opposite one fixes the node there, exactly.
     if to[0] > lower and to[0] > -_LARGEST:
         if to[0] - upper > error + _CONTRADICTION * max(1.0, abs(upper)):
             return False
-        if to[0] < math.inf:
-            lower = upper if to[0] + lower_error >= upper else max(lower, to[0] - lower_error)
+        if to[0] + lower_error < upper:
+            lower = max(lower, to[0] - lower_error)
+        elif to[0] < math.inf:
+            lower = upper = _meeting_point(to[0], upper, (old_lower, old_upper))
     if to[1] < upper and to[1] < _LARGEST:
         if lower - to[1] > error + _CONTRADICTION * max(1.0, abs(lower)):
             return False
-        if to[1] > -math.inf:
-            upper = lower if to[1] - upper_error <= lower else min(upper, to[1] + upper_error)
+        if to[1] - upper_error > lower:
+            upper = min(upper, to[1] + upper_error)
+        elif to[1] > -math.inf:
+            lower = upper = _meeting_point(to[1], lower, (old_lower, old_upper))
     if network.integer[node]:
         lower, upper = np.ceil(lower - _WHOLE), np.floor(upper + _WHOLE)
         if lower > upper:
@@ -131,6 +146,8 @@ def _image(graph: GraphArrays, bounds: Bounds, node: int) -> Interval:
         (least, most), (below, above), _ = _sum_limits(graph, bounds, node)
         return -math.inf if below else least, math.inf if above else most
     a, b = _operands(graph, node)
+    if operation == Operation.GATE:
+        return gated((bounds.lower[a], bounds.upper[a]), (bounds.lower[b], bounds.upper[b]))
     if operation == Operation.MULTIPLY and a == b:
         return image(Operation.POWER.value, (bounds.lower[a], bounds.upper[a]), (2.0, 2.0))
     return image(operation, (bounds.lower[a], bounds.upper[a]), (bounds.lower[b], bounds.upper[b]))
@@ -168,6 +185,14 @@ def _revise(network: Network, bounds: Bounds, queue: Queue, node: int) -> bool:
     graph = network.graph
     operation = graph.operations[node]
     if graph.starts[node] == graph.starts[node + 1] or operation == Operation.CALL:
+        return True
+    if not network.required[node]:
+        least, most = _image(graph, bounds, node)
+        if least <= most:
+            error = (
+                _sum_limits(graph, bounds, node)[2] if operation == Operation.SUM else (0.0, 0.0)
+            )
+            narrow(network, bounds, queue, node, (least, most), max(error))
         return True
     if operation == Operation.SUM:
         return _revise_sum(network, bounds, queue, node)

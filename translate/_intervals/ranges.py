@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from itertools import chain
 from typing import TYPE_CHECKING
 
@@ -17,7 +18,8 @@ if TYPE_CHECKING:
     from evominlp.translate._symbolic.graph import Node
     from evominlp.translate._symbolic.model import SymbolicModel
 
-_CROSSING = 1e-9  # relative: by less, a row's limit and its range may have crossed in rounding
+_SLACK = 1e-9  # relative: far above rounding, and far below the tolerance
+_NEAR = 1e-7
 
 
 class NodeBounds:
@@ -43,19 +45,36 @@ class NodeBounds:
         np.copyto(self.bounds.upper, np.inf, where=~(self.bounds.upper > -np.inf))
 
     def tighten(self) -> bool:
-        """Narrow the ranges to what the rows allow. If those contradict, change nothing."""
-        model, bounds = self._model, Bounds(*map(np.copy, self.bounds))
-        rows = self._place[indices(model.rows)]
-        np.maximum.at(bounds.lower, rows, model.row_lower)
-        np.minimum.at(bounds.upper, rows, model.row_upper)
-        crossing = bounds.lower - bounds.upper
-        if (crossing > _CROSSING * np.maximum(1.0, np.abs(bounds.upper))).any():
+        """Narrow the ranges to what the rows allow. If those contradict, change nothing.
+
+        Where a point only just meets the rows, rounding could cut it off, and a loop of rows would
+        then widen the cut at each pass. So the ranges are found with some slack in every row too,
+        and the exact ones stand only where they come to nearly the same.
+        """
+        safe = self._narrowed(_SLACK)
+        if safe is None:
             return False
+        exact = self._narrowed(0.0) or safe
+        with np.errstate(invalid="ignore"):
+            near = np.abs(np.subtract(exact, safe)) <= _NEAR * np.maximum(np.abs(safe), 1.0)
+        self.bounds = Bounds(*np.where(near & np.isfinite(safe), exact, safe))
+        return True
+
+    def _narrowed(self, slack: float) -> Bounds | None:
+        model, bounds = self._model, Bounds(*map(np.copy, self.bounds))
+        rows, graph = self._place[indices(model.rows)], self.network.graph
+        limits = np.array([model.row_lower, model.row_upper])
+        offsets = np.where(graph.operations[rows] == Operation.SUM, graph.numbers[rows], 0.0)
+        sizes = np.abs(np.nan_to_num([*limits, offsets], posinf=0.0, neginf=0.0)).max(
+            0, initial=1.0
+        )
+        np.maximum.at(bounds.lower, rows, limits[0] - slack * sizes)
+        np.minimum.at(bounds.upper, rows, limits[1] + slack * sizes)
+        crossing = bounds.lower - bounds.upper
+        if (crossing > _SLACK * np.maximum(1.0, np.abs(bounds.upper))).any():
+            return None
         np.minimum(bounds.lower, bounds.upper, out=bounds.lower)
-        possible = tighten(self.network, bounds, new_queue(self.network), True)
-        if possible:
-            self.bounds = bounds
-        return possible
+        return bounds if tighten(self.network, bounds, new_queue(self.network), True) else None
 
     def of(self, nodes: list[Node]) -> tuple[Vector, Vector]:
         places = self._place[indices(nodes)]
@@ -76,7 +95,7 @@ class NodeBounds:
 
     def always_evaluated(self) -> list[Node]:
         """The nodes that must be defined at a feasible point: those that no gate can shut out."""
-        return np.flatnonzero(self._place >= 0).tolist()
+        return np.flatnonzero((self._place >= 0) & self.network.required[self._place]).tolist()
 
 
 def _defined_if_operands_are(graph: GraphArrays, bounds: Bounds) -> Flags:
@@ -97,3 +116,18 @@ def _defined_if_operands_are(graph: GraphArrays, bounds: Bounds) -> Flags:
     owners = np.repeat(np.arange(len(operations)), np.diff(graph.starts))
     numbers = graph.numbers + np.bincount(owners, np.abs(graph.weights), len(operations))
     return np.where(operations == Operation.SUM, np.isfinite(numbers), defined)
+
+
+def is_bounded_below(model: SymbolicModel) -> bool:
+    """True is a proof, for the first objective. False says nothing."""
+    objective = model.objectives[:1]
+    known = NodeBounds(
+        replace(
+            model,
+            rows=model.rows + objective,
+            row_lower=np.append(model.row_lower, -np.inf),
+            row_upper=np.append(model.row_upper, np.inf),
+        )
+    )
+    known.tighten()
+    return bool(known.least(objective[0]) > -np.inf)

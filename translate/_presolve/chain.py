@@ -10,8 +10,8 @@ from evominlp.translate._presolve.defined_variables import remove_aliases, remov
 from evominlp.translate._presolve.domains import add_domain_rows, guard_cancellation
 from evominlp.translate._presolve.encoding import number_choices, remove_links
 from evominlp.translate._presolve.linear_parts import flatten_rows
-from evominlp.translate._presolve.reduction import Reduction
-from evominlp.translate._presolve.scaling import scale_small_rows
+from evominlp.translate._presolve.reduction import Reduction, Units
+from evominlp.translate._presolve.scaling import rescale, rescale_again
 from evominlp.translate._presolve.tightening import (
     remove_fixed_variables,
     remove_redundant_rows,
@@ -24,8 +24,8 @@ Step = Callable[[SymbolicModel], Reduction]
 
 STEPS: Sequence[Step] = (
     guard_cancellation,
+    rescale,
     flatten_rows,
-    scale_small_rows,
     remove_free_results,
     tighten_bounds,
     remove_fixed_variables,
@@ -37,9 +37,13 @@ STEPS: Sequence[Step] = (
     flatten_rows,
     remove_redundant_rows,
     add_domain_rows,
+    rescale_again,  # the bounds are now tighter, and the objective may have gained a constant
+    flatten_rows,
 )
+# Every variable and row stays as it is. The gap is narrower than the search's, to hold its points.
+GUARDING_STEPS: Sequence[Step] = (partial(guard_cancellation, gap=1e-10),)
 # For a model whose rows hold it at a singularity: these leave every row its tolerance.
-CAUTIOUS_STEPS: Sequence[Step] = (partial(guard_cancellation, gap=1e-10), add_domain_rows)
+CAUTIOUS_STEPS: Sequence[Step] = (*GUARDING_STEPS, add_domain_rows)
 # No presolve: the user's rows stay as written, and a discrete variable is one integer.
 ENCODING_STEPS: Sequence[Step] = (remove_links, number_choices)
 
@@ -49,22 +53,32 @@ class Presolved:
 
     def __init__(self, original: SymbolicModel, steps: Sequence[Step] = STEPS) -> None:
         self.model, restored = original, original.variables
+        columns = {node: column for column, node in enumerate(original.variables)}
+        # Of the original variables, and of the objectives.
+        self.units, self.objective_units = (
+            Units(np.zeros(len(part)), np.ones(len(part)))
+            for part in (restored, original.objectives)
+        )
         with np.errstate(all="ignore"):
             for step in steps:
-                self.model, definitions = step(self.model)
+                self.model, definitions, units = step(self.model)
                 if definitions:
                     restored = original.graph.substitute(restored, definitions)
+                if units:
+                    _compose(self.units, [columns[node] for node in self.model.variables], units[0])
+                    _compose(self.objective_units, slice(None), units[1])
         self._original = original
         self._restore = Evaluator(original.graph.program(self.model.variables, restored))
-        columns = {node: column for column, node in enumerate(original.variables)}
         self._kept = indices([columns.get(node, -1) for node in self.model.variables])
 
     def reduce(self, x: Vector) -> Vector:
-        """The entries, of a vector over the original variables, that belong to those left.
-
-        A variable that a step has added gets NaN.
-        """
-        return np.append(x, np.nan)[self._kept]
+        """A point of the original model as one of the reduced. An added variable gets NaN."""
+        return np.append((x - self.units.origins) / self.units.sizes, np.nan)[self._kept]
 
     def restore(self, x: Vector) -> Vector:
         return np.clip(self._restore.point(x), self._original.lower, self._original.upper)
+
+
+def _compose(units: Units, places: list[int] | slice, further: Units) -> None:
+    units.origins[places] += units.sizes[places] * further.origins
+    units.sizes[places] *= further.sizes

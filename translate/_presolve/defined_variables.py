@@ -6,6 +6,7 @@ from itertools import chain
 
 import numpy as np
 
+from evominlp.translate._presolve.edges import at_edges
 from evominlp.translate._presolve.reduction import Reduction, eliminate, keep_rows
 from evominlp.translate._symbolic.graph import SUM, VARIABLE, Node
 from evominlp.translate._symbolic.model import SymbolicModel
@@ -20,13 +21,14 @@ def remove_aliases(model: SymbolicModel) -> Reduction:
     columns = {node: column for column, node in enumerate(model.variables)}
     definitions: dict[Node, Node] = {}
     sources: set[Node] = set()
+    delicate = set.union(*at_edges(model))
     kept = np.ones(len(model.rows), bool)
     for row in np.flatnonzero(model.row_lower == model.row_upper).tolist():
         node = model.rows[row]
         pair = graph.operands[node]
         if graph.operations[node] is not SUM or len(pair) != 2:
             continue
-        if any(part not in columns or part in definitions for part in pair):
+        if any(part not in columns or part in definitions or part in delicate for part in pair):
             continue
         for (a, x), (b, y) in _both_orders(list(zip(graph.weights[node], pair, strict=True))):
             i, j = columns[x], columns[y]

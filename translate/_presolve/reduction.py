@@ -5,15 +5,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evominlp.translate._jit.arrays import Flags
+from evominlp.translate._jit.arrays import Flags, Vector
 from evominlp.translate._symbolic.graph import Node
 from evominlp.translate._symbolic.model import SymbolicModel
+
+
+class Units(NamedTuple):
+    """An old value is the origin, plus the size times the new one."""
+
+    origins: Vector
+    sizes: Vector
 
 
 class Reduction(NamedTuple):
     model: SymbolicModel
     # The inverse: each variable that was removed, in terms of those that are left.
     definitions: dict[Node, Node]
+    units: tuple[Units, Units] | None = None  # new ones, of the variables and of the objectives
 
 
 def keep_rows(model: SymbolicModel, kept: Flags) -> SymbolicModel:

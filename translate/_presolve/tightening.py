@@ -6,11 +6,12 @@ import numpy as np
 
 from evominlp.translate._intervals.ranges import NodeBounds
 from evominlp.translate._jit.arrays import vector
+from evominlp.translate._presolve.edges import at_edges
 from evominlp.translate._presolve.reduction import Reduction, eliminate, keep_rows
 from evominlp.translate._symbolic.graph import CONSTANT, SUM, VARIABLE, Graph, Node
 from evominlp.translate._symbolic.model import SymbolicModel
 
-_NEGLIGIBLE = 1e-10  # a row that can be missed by no more than this counts as met
+_NEGLIGIBLE = 1e-13  # of its constants: a row that can be missed by no more is met to rounding
 
 
 def tighten_bounds(model: SymbolicModel) -> Reduction:
@@ -18,6 +19,10 @@ def tighten_bounds(model: SymbolicModel) -> Reduction:
     known = NodeBounds(model)
     known.tighten()
     lower, upper = known.of(model.variables)
+    rooted, jumping = (np.isin(model.variables, list(nodes)) for nodes in at_edges(model))
+    share = _NEGLIGIBLE * ((jumping | rooted & (lower == upper)) & ~model.integer)
+    lower = np.fmax(np.fmin(lower - share * np.abs(lower), lower), model.lower)
+    upper = np.fmin(np.fmax(upper + share * np.abs(upper), upper), model.upper)
     return Reduction(replace(model, lower=lower, upper=upper), {})
 
 
@@ -43,10 +48,12 @@ def remove_redundant_rows(model: SymbolicModel) -> Reduction:
             model, rows=list(merged), row_lower=vector(row_lower), row_upper=vector(row_upper)
         )
     least, most = NodeBounds(model).of(model.rows)
+    variables = set(model.variables)
     # A nonlinear row also demands that its body be defined, which its range does not show.
     linear = np.array([_is_linear(model.graph, row) for row in model.rows], bool)
-    above = linear & (least >= model.row_lower - _NEGLIGIBLE)
-    below = linear & (most <= model.row_upper + _NEGLIGIBLE)
+    offsets = np.abs([model.graph.numbers[row] * (row not in variables) for row in model.rows])
+    above = linear & (least >= model.row_lower - _NEGLIGIBLE * (np.abs(model.row_lower) + offsets))
+    below = linear & (most <= model.row_upper + _NEGLIGIBLE * (np.abs(model.row_upper) + offsets))
     ranged = model.row_lower < model.row_upper
     model = replace(
         model,

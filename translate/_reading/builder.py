@@ -1,14 +1,12 @@
 """A formulation while it is being written: its columns, and rows that may be conditional."""
 
-import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from evominlp.translate._reading import limits
 from evominlp.translate._reading.expressions import ExpressionReader
 from evominlp.translate._reading.scopes import Scope
-from evominlp.translate._symbolic.graph import SUM, Graph, Node, Term
+from evominlp.translate._symbolic.graph import Graph, Node
 from evominlp.translate._symbolic.model import Choice, Link
 
 
@@ -40,10 +38,11 @@ class Row(NamedTuple):
 
 
 class FormulationBuilder:
-    def __init__(self) -> None:
+    def __init__(self, block: Any) -> None:
         self.graph = Graph()
-        self.reader = ExpressionReader(self.graph)
+        self.reader = ExpressionReader(self.graph, block)
         self.read = self.reader.read
+        self.sum = self.graph.flat_sum  # so that linear rows stay flat
         self.rows: list[Row] = []
         self.links: list[Link] = []
         self.choices: list[Choice] = []
@@ -69,18 +68,6 @@ class FormulationBuilder:
         self.add(Row(owner, scope, 1.0, total, 1.0))
         self.choices.append(Choice(total, options))
         return options
-
-    def sum(self, terms: Iterable[Term], offset: float = 0.0) -> Node:
-        """A sum with the sums among its terms opened, so that linear rows stay flat."""
-        graph, flat = self.graph, list[Term]()
-        for weight, node in terms:
-            if graph.operations[node] is SUM and math.isfinite(weight):
-                offset += weight * graph.numbers[node]
-                parts = zip(graph.weights[node], graph.operands[node], strict=True)
-                flat += [(weight * inner, operand) for inner, operand in parts]
-            else:
-                flat.append((weight, node))
-        return graph.sum(flat, offset)
 
     def difference(self, a: Node, b: Node) -> Node:
         return self.sum([(1.0, a), (-1.0, b)])

@@ -22,7 +22,8 @@ class Columns:
     upper: list[float] = field(default_factory=list)
     integer: list[bool] = field(default_factory=list)
     domains: dict[int, Domain] = field(default_factory=dict)  # by column, those with gaps
-    twins: dict[int, Any] = field(default_factory=dict)  # by column, the Boolean of a binary
+    twins: dict[int, list[Any]] = field(default_factory=dict)  # by column, a binary's Booleans
+    implied: list[tuple[Any, Any]] = field(default_factory=list)  # by a twin that is fixed
 
     def start(self) -> Vector:
         start = np.array([variable.value for variable in self.variables], float)
@@ -39,14 +40,25 @@ class Columns:
                 value = round(value) if variable.is_numeric_type() else value > 0.5
             pairs.append((variable, value))
             if column in self.twins:
-                pairs.append((self.twins[column], value > 0.5))
-        return pairs
+                pairs += [(boolean, value > 0.5) for boolean in self.twins[column]]
+        return pairs + self.implied
+
+    def steps(self, x: Vector) -> list[tuple[int, float]]:
+        """(column, value) for each neighbouring value of each discrete variable of the user's."""
+        found = []
+        for column in [*np.flatnonzero(self.integer).tolist(), *self.domains]:
+            if not isinstance(self.variables[column], Auxiliary):
+                value, domain = float(x[column]), self.domains.get(column)
+                beside = domain.neighbours(value) if domain else (value - 1, value + 1)
+                low, high = self.lower[column], self.upper[column]
+                found += [(column, other) for other in beside if low <= other <= high]
+        return found
 
 
 def read_columns(builder: FormulationBuilder, root: Scope, close_gaps: bool) -> Columns:
     """With `close_gaps`, add the columns and rows that keep variables out of domains' gaps."""
     reader = builder.reader
-    columns = Columns(reader.variables)
+    columns = Columns(reader.variables, implied=reader.implied)
     kinds: dict[int, tuple[float, float, bool, bool]] = {}
     for column, variable in enumerate(reader.variables):  # which grows as domains add columns
         if isinstance(variable, Auxiliary):
@@ -62,6 +74,7 @@ def read_columns(builder: FormulationBuilder, root: Scope, close_gaps: bool) -> 
             # The slots, because .bounds raises on bad data without saying which.
             lower, upper = read_bounds(reader, variable._lb, variable._ub, variable)
             lower, upper = uncrossed(max(lower, least), min(upper, most), variable)
+            integer |= reader.variable_nodes[column] in reader.logical
             if integer:
                 lower, upper = whole_bounds(lower, upper, variable)
             elif has_gaps and close_gaps:
@@ -75,7 +88,9 @@ def read_columns(builder: FormulationBuilder, root: Scope, close_gaps: bool) -> 
         columns.integer.append(integer)
     if reader.twins:
         numbered = enumerate(reader.variable_nodes)
-        columns.twins = {j: reader.twins[node] for j, node in numbered if node in reader.twins}
+        # A relaxed binary has no truth value.
+        whole = ((j, node) for j, node in numbered if columns.integer[j])
+        columns.twins = {j: reader.twins[node] for j, node in whole if node in reader.twins}
     return columns
 
 

@@ -1,20 +1,20 @@
 """Complementarity conditions, with binary columns that say which bound is met."""
 
 import math
+from functools import partial
 from typing import Any
 
 from evominlp.translate._errors import ModelError
 from evominlp.translate._reading.bounds import read_bounds, uncrossed
 from evominlp.translate._reading.builder import Auxiliary, FormulationBuilder, Row
+from evominlp.translate._reading.marked_rows import Condition
 from evominlp.translate._reading.naming import describe
 from evominlp.translate._reading.scopes import Scope
 from evominlp.translate._symbolic.graph import Node
 
 
 def read_complementarity(builder: FormulationBuilder, scope: Scope, condition: Any) -> None:
-    def require(lower: float, body: Node, upper: float, *switches: Node) -> None:
-        builder.add(Row(condition, scope, lower, body, upper, switches))
-
+    require = partial(_require, builder, scope, condition)
     if not hasattr(condition, "_args"):
         raise ModelError(f"{describe(condition)} is empty. Give it expr=complements(a, b).")
     sides = [condition._canonical_expression(side) for side in condition._args]
@@ -34,8 +34,7 @@ def read_complementarity(builder: FormulationBuilder, scope: Scope, condition: A
         read_bounds(builder.reader, side[0], side[2], condition) for side in sides
     )
     lower, upper = uncrossed(lower, upper, condition)
-    # Bring it to the mixed form: `second` is >= 0 where `first` is at its lower bound, <= 0
-    # where it is at its upper bound, and 0 between them.
+    # Bring it to the mixed form, with a second side that has no bounds.
     if sides[1][0] is not None or sides[1][2] is not None:
         if math.isinf(low) and math.isinf(high):  # never met, so the first must be
             bound = upper if sides[0][0] is None else lower
@@ -45,6 +44,28 @@ def read_complementarity(builder: FormulationBuilder, scope: Scope, condition: A
         sign = 1.0 if (sides[0][0] is None) == (sides[1][0] is None) else -1.0
         second = builder.sum([(sign, second)], -sign * (high if sides[1][0] is None else low))
 
+    _require_mixed(builder, scope, condition, (lower, first, upper), second)
+
+
+def read_marked_row(
+    builder: FormulationBuilder, scope: Scope, constraint: Any, condition: Condition
+) -> None:
+    lower, upper = read_bounds(builder.reader, condition.lower, condition.upper, constraint)
+    first, second = (
+        builder.read(each, constraint) for each in (condition.variable, constraint.body)
+    )
+    _require_mixed(builder, scope, constraint, (lower, first, upper), second)
+
+
+def _require_mixed(
+    builder: FormulationBuilder,
+    scope: Scope,
+    condition: Any,
+    ranged: tuple[float, Node, float],
+    second: Node,
+) -> None:
+    """`second` is >= 0 at the range's lower end, <= 0 at its upper end, and 0 between them."""
+    require, (lower, first, upper) = partial(_require, builder, scope, condition), ranged
     require(lower, first, upper)
     if lower == upper:
         return
@@ -60,3 +81,15 @@ def read_complementarity(builder: FormulationBuilder, scope: Scope, condition: A
         require(0.0, second, math.inf, builder.negation(at_upper))
     else:
         require(0.0, second, math.inf)
+
+
+def _require(
+    builder: FormulationBuilder,
+    scope: Scope,
+    condition: Any,
+    lower: float,
+    body: Node,
+    upper: float,
+    *switches: Node,
+) -> None:
+    builder.add(Row(condition, scope, lower, body, upper, switches))

@@ -27,6 +27,7 @@ def read_disjunctions(
         switches[scope] = ()
         if scope.parent is not None:
             own = builder.read(scope.block.binary_indicator_var, scope.block)
+            builder.reader.logical.add(own)
             switches[scope] = (own, *(() if id(scope.block) in tied else switches[scope.parent]))
         for disjunction in disjunctions[scope]:
             members = disjunction.disjuncts
@@ -37,6 +38,7 @@ def read_disjunctions(
                         f"{describe(each)} is deactivated, but {describe(disjunction)} may still "
                         "select it. Fix its indicator_var to False, or activate it."
                     )
+            builder.reader.logical.update(nodes)
             selected = builder.sum((1.0, node) for node in nodes)
             # Under a parent that is not selected, the indicators are free. If nothing else looks
             # at them they may as well be 0, which gives one tight row.

@@ -35,6 +35,9 @@ class Steps:
         inside = min(max(value, self.lower), self.upper)
         return self.origin + self.step * round((inside - self.origin) / self.step)
 
+    def neighbours(self, value: float) -> list[float]:
+        return [self.nearest(value - self.step), self.nearest(value + self.step)]
+
 
 @dataclass(frozen=True)
 class Pieces:
@@ -52,6 +55,13 @@ class Pieces:
     def nearest(self, value: float) -> float:
         low, high = self.pieces[self.position(value)]
         return low if value <= low else high if value >= high else value
+
+    def neighbours(self, value: float) -> list[float]:
+        """The nearer ends of the pieces on either side."""
+        k = self.position(value)
+        return [high for _, high in self.pieces[:k][-1:]] + [
+            low for low, _ in self.pieces[k + 1 : k + 2]
+        ]
 
 
 Domain = Steps | Pieces

@@ -1,16 +1,15 @@
 """Turns Pyomo expressions into graph nodes, with a loop, so that deep nesting is harmless."""
 
 import math
-import weakref
 from typing import Any
 
 from pyomo.common.numeric_types import native_types
 from pyomo.core import expr
 from pyomo.dae import Integral
-from pyomo.gdp.disjunct import AutoLinkedBinaryVar
 
 from evominlp.translate._errors import ModelError
 from evominlp.translate._reading import limits
+from evominlp.translate._reading.booleans import binary_of, booleans_by_binary, fixed_member
 from evominlp.translate._reading.external import BlackBoxes, numeric_arguments
 from evominlp.translate._reading.naming import describe
 from evominlp.translate._reading.operators import FUNCTIONS, Rule, rule_for
@@ -31,11 +30,14 @@ def undiscretised(component: Any, place: str = "") -> ModelError:
 class ExpressionReader:
     """Params and fixed variables become constants, with the values that they have now."""
 
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: Graph, block: Any) -> None:
         self.graph = graph
         self.variables: list[Any] = []  # the free ones, in the order met
         self.variable_nodes: list[Node] = []
-        self.twins: dict[Node, Any] = {}  # the Booleans that binary variables stand for
+        self.twins: dict[Node, list[Any]] = {}  # the Booleans that binary columns stand for
+        self.logical: set[Node] = set()  # those that are used as Booleans, and so must be whole
+        self.implied: list[tuple[Any, Any]] = []  # free variables whose twin is fixed, with values
+        self._booleans = booleans_by_binary(block)
         # Keyed by identity; holding the object keeps its identity from being reused.
         self.seen: dict[int, tuple[Node, Any]] = {}
         self._rules: dict[type, Rule] = {}  # of the kinds that need no look of their own
@@ -138,19 +140,32 @@ class ExpressionReader:
             return self._number(leaf, owner)
         if not (leaf.is_numeric_type() or leaf.is_logical_type()) or leaf.is_indexed():
             raise _refusal(type(leaf).__name__, owner)
-        if not leaf.is_variable_type() or leaf.fixed:
+        binary = leaf if leaf.is_numeric_type() else binary_of(leaf)
+        if id(binary) in self._booleans:
+            node = self._choice(binary, owner)
+            if leaf is not binary:
+                self.logical.add(node)
+        elif not leaf.is_variable_type() or leaf.fixed:
             node = self._data(leaf, owner)
-        elif isinstance(leaf, AutoLinkedBinaryVar):
-            boolean = leaf.get_associated_boolean()
-            node = self._data(boolean, owner) if boolean.fixed else self.free_variable(leaf)
-            self.twins[node] = boolean
-        # Anything but a weak reference would add a variable to the model when asked for one.
-        elif isinstance(getattr(leaf, "_associated_binary", None), weakref.ref):
-            node = self.read(leaf.get_associated_binary(), owner)
-            self.twins[node] = leaf
         else:
             node = self.free_variable(leaf)
         self.seen[id(leaf)] = node, leaf
+        return node
+
+    def _choice(self, binary: Any, owner: Any) -> Node:
+        """The one node of a binary and its Booleans."""
+        if known := self.seen.get(id(binary)):
+            return known[0]
+        booleans = self._booleans[id(binary)]
+        if (fixed := fixed_member(binary, booleans)) is None:
+            node = self.free_variable(binary)
+            self.twins[node] = booleans
+        else:
+            node = self._data(fixed, owner)
+            value = self.graph.numbers[node]
+            self.implied += [(each, value > 0.5) for each in booleans if not each.fixed]
+            self.implied += [] if binary.fixed else [(binary, round(value))]
+        self.seen[id(binary)] = node, binary
         return node
 
     def _data(self, leaf: Any, owner: Any) -> Node:

@@ -1,8 +1,9 @@
 """Reads the active components of a Pyomo block into a symbolic model."""
 
 import functools
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,16 +17,17 @@ from evominlp.translate._jit.arrays import Flags, Vector, vector
 from evominlp.translate._reading.arcs import read_arcs
 from evominlp.translate._reading.builder import Auxiliary, FormulationBuilder
 from evominlp.translate._reading.columns import Columns, read_columns
-from evominlp.translate._reading.complementarity import read_complementarity
+from evominlp.translate._reading.complementarity import read_complementarity, read_marked_row
 from evominlp.translate._reading.conditions import unconditional
 from evominlp.translate._reading.constraints import read_constraint
 from evominlp.translate._reading.disjunctions import read_disjunctions
 from evominlp.translate._reading.logic import LogicReader
+from evominlp.translate._reading.marked_rows import MarkedRows
 from evominlp.translate._reading.naming import describe
 from evominlp.translate._reading.ordered_sets import read_ordered_set
 from evominlp.translate._reading.scaling import scaling_factors
 from evominlp.translate._reading.scopes import REFORMULATED, Scope, scopes
-from evominlp.translate._symbolic.graph import CONSTANT, SUM, VARIABLE
+from evominlp.translate._symbolic.graph import CONSTANT, SUM, VARIABLE, Node
 from evominlp.translate._symbolic.model import SymbolicModel
 
 
@@ -53,15 +55,19 @@ class Formulation:
         """
         return self._columns.assignments(x)
 
+    def steps(self, x: Vector) -> list[tuple[int, float]]:
+        """(column, value) for each way to move one discrete variable of the user's by one step."""
+        return self._columns.steps(x)
+
     @functools.cached_property
     def auxiliary(self) -> Flags:
         """Per column, whether it is none of the user's variables."""
         return np.array([isinstance(variable, Auxiliary) for variable in self.variables], bool)
 
-    @functools.cached_property
-    def column_scales(self) -> Vector:
-        """`scaling_factor` suffixes, NaN where there is none: value * factor is about 1."""
-        return scaling_factors(self.block, self.variables)
+    def starting_from(self, x: Vector) -> "Formulation":
+        """As it would have been read with the variables at these values."""
+        symbolic = replace(self.symbolic, starts=_by_node(self.symbolic.variables, x))
+        return replace(self, symbolic=symbolic, start=x)
 
     @functools.cached_property
     def is_linear(self) -> bool:
@@ -73,6 +79,8 @@ class Formulation:
             if node not in seen:
                 if graph.operations[node] not in (SUM, VARIABLE, CONSTANT):
                     return False
+                if math.isnan(sum(graph.weights[node], graph.numbers[node])):
+                    return False  # a nonlinear part of it has folded to "undefined"
                 seen.add(node)
                 stack += graph.operands[node]
         return True
@@ -96,8 +104,9 @@ def formulate(
 
 
 def _formulate(found: list[Scope], objectives: list[Any], as_written: bool) -> Formulation:
-    builder, root = FormulationBuilder(), found[0]
+    builder, root = FormulationBuilder(found[0].block), found[0]
     graph, logic = builder.graph, LogicReader(builder)
+    marked = MarkedRows(root.block)
     signs = [float(objective.sense) for objective in objectives]
     goals = [
         graph.scale(sign, builder.read(objective.expr, objective))
@@ -105,7 +114,10 @@ def _formulate(found: list[Scope], objectives: list[Any], as_written: bool) -> F
     ]
     for scope in found:
         for constraint in scope.active(pyo.Constraint):
-            read_constraint(builder, scope, constraint)
+            if condition := marked.of(constraint):
+                read_marked_row(builder, scope, constraint, condition)
+            else:
+                read_constraint(builder, scope, constraint)
         for statement in scope.active(pyo.LogicalConstraint):
             logic.read(scope, statement)
         for sos in scope.active(pyo.SOSConstraint):
@@ -117,10 +129,11 @@ def _formulate(found: list[Scope], objectives: list[Any], as_written: bool) -> F
     columns = read_columns(builder, root, close_gaps=not as_written)
     rows, unchanged = unconditional(builder, columns, switches)
     sources = [row.source for row in rows]
-    plain = [source.ctype is pyo.Constraint for source in sources]
+    plain = [source.ctype is pyo.Constraint and not marked.of(source) for source in sources]
+    nodes, start = builder.reader.variable_nodes, columns.start()
     symbolic = SymbolicModel(
         graph=graph,
-        variables=builder.reader.variable_nodes,
+        variables=nodes,
         lower=vector(columns.lower),
         upper=vector(columns.upper),
         integer=np.array(columns.integer, bool),
@@ -128,6 +141,8 @@ def _formulate(found: list[Scope], objectives: list[Any], as_written: bool) -> F
         rows=[row.body for row in rows],
         row_lower=vector([row.lower for row in rows]),
         row_upper=vector([row.upper for row in rows]),
+        starts=_by_node(nodes, start),
+        sizes=_by_node(nodes, 1.0 / scaling_factors(root.block, columns.variables)),
         links=tuple(builder.links),
         choices=tuple(builder.choices),
     )
@@ -137,15 +152,26 @@ def _formulate(found: list[Scope], objectives: list[Any], as_written: bool) -> F
         constraints=sources,
         objectives=objectives,
         signs=vector(signs or [1.0]),
-        start=columns.start(),
+        start=start,
         block=root.block,
         plain_rows=np.array(plain, bool) & np.array(unchanged, bool),
-        reformulated=bool(columns.domains or root.kinds & REFORMULATED.keys()),
+        reformulated=bool(columns.domains or marked.found or root.kinds & REFORMULATED.keys()),
         _columns=columns,
     )
 
 
+def _by_node(nodes: list[Node], values: Vector) -> dict[Node, float]:
+    return {
+        node: value for node, value in zip(nodes, values.tolist(), strict=True) if value == value
+    }
+
+
 def _refuse_reformulated(root: Scope) -> None:
+    for constraint in filter(MarkedRows(root.block).of, root.active(pyo.Constraint)):
+        raise ModelError(
+            f"{describe(constraint)} is a complementarity condition from 'mpec.nl', and has no "
+            "body of its own for compile_model. Apply 'mpec.simple_nonlinear' in its place."
+        )
     for kind, transformation in REFORMULATED.items():
         for component in root.active(kind):
             remedy = (

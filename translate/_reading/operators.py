@@ -12,7 +12,7 @@ from pyomo.core import expr
 from pyomo.core.expr import logical_expr as logic
 
 from evominlp.translate._runtime.operations import Operation
-from evominlp.translate._symbolic.graph import MULTIPLY, Graph, Node
+from evominlp.translate._symbolic.graph import GATE, MULTIPLY, Graph, Node
 
 Rule = Callable[[Graph, Any, list[Node]], Node]
 
@@ -59,10 +59,11 @@ def _ranged(graph: Graph, expression: Any, nodes: list[Node]) -> Node:
 
 
 def _conditional(graph: Graph, _: Any, nodes: list[Node]) -> Node:
-    # Pyomo evaluates both branches, so one that is undefined spoils the whole, as a product does.
+    """As in a .nl file, only the branch taken needs a value."""
     otherwise = graph.apply(Operation.EQUAL, nodes[0], graph.zero)
     branches = (_not(graph, otherwise), nodes[1]), (otherwise, nodes[2])
-    return graph.sum(graph.product(MULTIPLY, *branch) for branch in branches)
+    # The last term is undefined where the condition is, which gates on zeros would hide.
+    return graph.sum([*(graph.product(GATE, *branch) for branch in branches), (0.0, otherwise)])
 
 
 def _unequal(graph: Graph, _: Any, nodes: list[Node]) -> Node:

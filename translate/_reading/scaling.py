@@ -1,4 +1,4 @@
-"""Reads the variables' `scaling_factor` suffixes. The search scales rows by their slopes."""
+"""Reads `scaling_factor` suffixes."""
 
 import math
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from evominlp.translate._reading.naming import describe
 
 
 def scaling_factors(block: Any, components: Sequence[Any]) -> Vector:
-    """Positive factors for the variables that have one; NaN for all others."""
+    """Positive factors for the variables and constraints that have one; NaN for all others."""
     factors = np.full(len(components), np.nan)
     blocks = block.model().block_data_objects(descend_into=True)
     if all(each.component("scaling_factor") is None for each in blocks):
@@ -22,7 +22,7 @@ def scaling_factors(block: Any, components: Sequence[Any]) -> Vector:
     finder = SuffixFinder("scaling_factor")
     for position, component in enumerate(components):
         if (
-            getattr(component, "ctype", None) is pyo.Var
+            getattr(component, "ctype", None) in (pyo.Var, pyo.Constraint)
             and (given := finder.find(component)) is not None
         ):
             try:

@@ -24,8 +24,8 @@ _NAMES = {"pow": "the power", "div": "the division", "prod": "the product", "sum
 class _PointReader(ExpressionReader):
     """With a number for every variable, the graph folds each expression to its value."""
 
-    def __init__(self, values: dict[int, float]) -> None:
-        super().__init__(Graph())
+    def __init__(self, block: Any, values: dict[int, float]) -> None:
+        super().__init__(Graph(), block)
         self._values = values
 
     def free_variable(self, variable: Any) -> Node:
@@ -42,7 +42,7 @@ def explain_undefined(model: Any, x: Vector) -> str | None:
     """
     formulation = model if isinstance(model, Formulation) else formulate(model)
     pairs = zip(map(id, formulation.variables), vector(x).tolist(), strict=True)
-    reader = _PointReader(dict(pairs))
+    reader = _PointReader(formulation.block, dict(pairs))
     for owner, expression in _expressions(formulation, reader):
         value = reader.value(expression, owner)
         if math.isnan(value) or (math.isinf(value) and owner.ctype is pyo.Objective):
@@ -76,8 +76,13 @@ def _cause(reader: _PointReader, node: Any, owner: Any) -> str:
     def inner(operand: Any) -> bool:
         return bool(_operands(operand)) and not math.isfinite(reader.value(operand, owner))
 
+    def evaluated(node: Any) -> list[Any]:
+        if isinstance(node, expr.Expr_ifExpression):
+            return [node.args[0], node.args[1 if reader.value(node.args[0], owner) else 2]]
+        return _operands(node)
+
     place = ""
-    while (operand := next(filter(inner, _operands(node)), None)) is not None:
+    while (operand := next(filter(inner, evaluated(node)), None)) is not None:
         if operand.is_named_expression_type():
             place = f", part of {describe(operand)}"
         node = operand
@@ -95,7 +100,27 @@ def _cause(reader: _PointReader, node: Any, owner: Any) -> str:
         name, shown = "", f"{name}({values[0]})"
     else:
         shown = "of " + ", ".join(values[:5]) + (", ..." if values[5:] else "")
-    return f"{name} {shown} is undefined or overflows in {_quote(node)}{place}".lstrip()
+    return (
+        f"{name} {shown} is undefined or overflows in {_quote(node)}{place}{_held(node)}".lstrip()
+    )
+
+
+def _held(node: Any) -> str:
+    """The cause, where no free variable could give the expression a value."""
+    nodes = [node]
+    for each in nodes:
+        nodes += _operands(each)
+        if len(nodes) > _LONGEST_QUOTE:
+            return ""
+    leaves = {
+        id(each): each for each in nodes if getattr(each, "ctype", None) in (pyo.Var, pyo.Param)
+    }
+    if not leaves or not all(leaf.is_fixed() for leaf in leaves.values()):
+        return ""
+    return ", where " + " and ".join(
+        f"{describe(leaf)} is {'fixed at ' * (leaf.ctype is pyo.Var)}{leaf():.6g}"
+        for leaf in leaves.values()
+    )
 
 
 def _failed_call(reader: _PointReader, call: Any, owner: Any) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 
 from evominlp.translate._jit.arrays import Flags, Indices, Vector, indices
 from evominlp.translate._runtime.operations import Operation
-from evominlp.translate._runtime.schedule import GraphArrays, needed_nodes
+from evominlp.translate._runtime.schedule import GraphArrays, needed_nodes, subgraph
 
 
 class Network(NamedTuple):
@@ -16,6 +16,9 @@ class Network(NamedTuple):
     user_starts: Indices
     users: Indices
     integer: Flags  # per node
+    # Per node: no gate can shut it out, so it has a value at every feasible point. The domains of
+    # the others must not narrow anything.
+    required: Flags
 
 
 class Bounds(NamedTuple):
@@ -27,30 +30,23 @@ def build_network(
     graph: GraphArrays, variables: Indices, integer: Flags, roots: Indices
 ) -> tuple[Network, Indices]:
     """The part of a graph under the roots, and each old node's place in it (-1 if it has none)."""
-    # What a gate may shut out need not be defined, so its domain must not narrow anything.
-    counts = np.where(graph.operations == Operation.GATE, 0, np.diff(graph.starts))
-    visible = np.repeat(graph.operations != Operation.GATE, np.diff(graph.starts))
-    starts = np.concatenate([[0], np.cumsum(counts)])
-    graph = graph._replace(
-        starts=starts, operands=graph.operands[visible], weights=graph.weights[visible]
-    )
-    nodes = needed_nodes(graph, np.concatenate([variables, roots]))
-    place = np.full(len(counts), -1)
-    place[nodes] = np.arange(len(nodes))
-    counts = counts[nodes]
-    new_starts = np.concatenate([[0], np.cumsum(counts)])
-    entries = np.repeat(starts[nodes] - new_starts[:-1], counts) + np.arange(new_starts[-1])
-    operands = place[graph.operands[entries]]
+    roots = np.concatenate([variables, roots])
+    graph, place = subgraph(graph, roots)
+    operands, count = graph.operands, len(graph.operations)
     network = Network(
-        GraphArrays(
-            graph.operations[nodes],
-            graph.numbers[nodes],
-            new_starts,
-            operands,
-            graph.weights[entries],
-        ),
-        indices(np.concatenate([[0], np.cumsum(np.bincount(operands, minlength=len(nodes)))])),
-        np.repeat(np.arange(len(nodes)), counts)[np.argsort(operands, kind="stable")],
-        np.concatenate([integer, np.zeros(len(nodes) - len(variables), bool)]),
+        graph,
+        indices(np.concatenate([[0], np.cumsum(np.bincount(operands, minlength=count))])),
+        np.repeat(np.arange(count), np.diff(graph.starts))[np.argsort(operands, kind="stable")],
+        np.concatenate([integer, np.zeros(count - len(variables), bool)]),
+        _outside_gates(graph, place[roots]),
     )
     return network, place
+
+
+def _outside_gates(graph: GraphArrays, roots: Indices) -> Flags:
+    gates, counts = graph.operations == Operation.GATE, np.diff(graph.starts)
+    starts = np.concatenate([[0], np.cumsum(counts * ~gates)])
+    cut = graph._replace(starts=starts, operands=graph.operands[np.repeat(~gates, counts)])
+    reached = np.zeros(len(gates), bool)
+    reached[needed_nodes(cut, roots)] = True
+    return reached

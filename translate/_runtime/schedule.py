@@ -109,6 +109,20 @@ def needed_nodes(graph: GraphArrays, roots: Indices) -> Indices:
     return work.order[: _order_nodes(graph, roots, work)]
 
 
+def subgraph(graph: GraphArrays, roots: Indices) -> tuple[GraphArrays, Indices]:
+    """The part under the roots, and each old node's place in it (-1 if it has none)."""
+    nodes = needed_nodes(graph, roots)
+    place = np.full(len(graph.operations), -1)
+    place[nodes] = np.arange(len(nodes))
+    counts = graph.starts[nodes + 1] - graph.starts[nodes]
+    starts = np.concatenate([[0], np.cumsum(counts)])
+    entries = np.repeat(graph.starts[nodes] - starts[:-1], counts) + np.arange(starts[-1])
+    operands, weights = place[graph.operands[entries]], graph.weights[entries]
+    return GraphArrays(
+        graph.operations[nodes], graph.numbers[nodes], starts, operands, weights
+    ), place
+
+
 def build_program(graph: GraphArrays, inputs: Indices, outputs: Indices, callback: int) -> Program:
     """The program that computes the nodes `outputs` from the variable nodes `inputs`."""
     work = _scratch(graph)

@@ -6,7 +6,7 @@ domain: `0*log(x)` and `x/x` stay undefined where Pyomo cannot evaluate them.
 
 import math
 import operator
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from itertools import chain
 
 import numpy as np
@@ -121,17 +121,33 @@ class Graph:
             return next(iter(gathered))
         return self._node(SUM, tuple(gathered), weights, offset)
 
+    def flat_sum(
+        self, terms: Iterable[Term], offset: float = 0.0, only: Container[Node] | None = None
+    ) -> Node:
+        """A sum with the sums among its terms opened, or `only` those."""
+        flat = list[Term]()
+        for weight, node in terms:
+            wanted = only is None or node in only
+            if wanted and self.operations[node] is SUM and math.isfinite(weight):
+                offset += weight * self.numbers[node]
+                parts = zip(self.weights[node], self.operands[node], strict=True)
+                flat += [(weight * inner, operand) for inner, operand in parts]
+            else:
+                flat.append((weight, node))
+        return self.sum(flat, offset)
+
     def product(self, operation: Operation, a: Node, b: Node) -> Term:
         """A MULTIPLY or GATE of two nodes, with its scale factor apart."""
+        whole = a, b
         (first, a), (second, b) = self.split_scale(a), self.split_scale(b)
-        if operation is GATE and not (first and second):
-            return 0.0, self.one
+        if operation is GATE:
+            if not (first and second):
+                return 0.0, self.one
+            if not math.isfinite(first * second) and (a != self.one or b != self.one):
+                # An undefined factor must stay inside, to be shut out where the other is zero.
+                return 1.0, self._node(GATE, whole, _UNIT_WEIGHTS[2])
         if a == self.one or b == self.one:
-            other, factor = (b, first) if a == self.one else (a, second)
-            if operation is GATE and other != self.one and not math.isfinite(factor):
-                # An undefined constant is still shut out wherever the other factor is zero.
-                return 1.0, self._node(GATE, (other, self.constant(math.nan)), _UNIT_WEIGHTS[2])
-            return first * second, other
+            return first * second, b if a == self.one else a
         operands = (a, b) if a < b else (b, a)
         return first * second, self._node(operation, operands, _UNIT_WEIGHTS[2])
 
@@ -168,14 +184,27 @@ class Graph:
             return self.call(self.functions[int(self.numbers[node])], operands)
         return self.apply(operation, *operands)
 
-    def substitute(self, roots: Sequence[Node], replacements: dict[Node, Node]) -> list[Node]:
-        """The roots with some nodes replaced. The replacements are taken as they are."""
+    def substitute(
+        self, roots: Sequence[Node], replacements: dict[Node, Node], opening: bool = False
+    ) -> list[Node]:
+        """The roots with some nodes replaced. The replacements are taken as they are.
+
+        With `opening`, a replacement that is a sum is merged into a sum that uses it, so that their
+        constants cancel before anything is added to them.
+        """
         changed = dict(replacements)
         untouched = changed.keys().isdisjoint
         for node in self.needed(roots):
             operands = self.operands[node]
-            if not untouched(operands) and node not in changed:
-                changed[node] = self.rebuild(node, [changed.get(old, old) for old in operands])
+            if untouched(operands) or node in changed:
+                continue
+            new = [changed.get(old, old) for old in operands]
+            if opening and self.operations[node] is SUM:
+                terms = zip(self.weights[node], new, strict=True)
+                opened = {replacements[old] for old in operands if old in replacements}
+                changed[node] = self.flat_sum(terms, self.numbers[node], opened)
+            else:
+                changed[node] = self.rebuild(node, new)
         return [changed.get(root, root) for root in roots]
 
     def needed(self, roots: Sequence[Node]) -> list[Node]:

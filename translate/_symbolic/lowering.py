@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from evominlp.translate._intervals.ranges import NodeBounds
-from evominlp.translate._jit.arrays import Indices, Vector, indices
+from evominlp.translate._jit.arrays import Indices, indices
 from evominlp.translate._runtime.operations import Operation
 from evominlp.translate._runtime.problem import Problem, Rows, Space, Sparsity
 from evominlp.translate._symbolic.derivatives import Differentiator, Gradient, TooManyTermsError
@@ -35,8 +35,7 @@ def residual_rows(model: SymbolicModel) -> list[tuple[int, float, float]]:
     return sides
 
 
-def lower(model: SymbolicModel, start: Vector | None = None, hessian: bool = True) -> Problem:
-    """`start` (NaN where unknown) only hints at magnitudes, for variables without bounds."""
+def lower(model: SymbolicModel, hessian: bool = True) -> Problem:
     graph, sides = model.graph, residual_rows(model)
     outputs = model.objectives + [_residual(graph, model.rows[row], *side) for row, *side in sides]
     equality = np.zeros(len(outputs), bool)
@@ -58,7 +57,7 @@ def lower(model: SymbolicModel, start: Vector | None = None, hessian: bool = Tru
     known = NodeBounds(model)
     known.tighten()
     return Problem(
-        space=Space(model.lower, model.upper, model.integer, *sampling_box(model, start)),
+        space=Space(model.lower, model.upper, model.integer, *sampling_box(model)),
         rows=Rows(len(model.objectives), equality, Sparsity(starts, columns)),
         values=graph.program(model.variables, outputs),
         first_order=graph.program(model.variables, outputs + entries),

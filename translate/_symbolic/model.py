@@ -1,9 +1,10 @@
 """An optimisation model over an expression graph, with nothing of Pyomo left in it."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from evominlp.translate._jit.arrays import Flags, Vector
+from evominlp.translate._jit.arrays import Flags, Vector, vector
 from evominlp.translate._symbolic.graph import Graph, Node, Term
 
 
@@ -36,6 +37,15 @@ class SymbolicModel:
     rows: list[Node]
     row_lower: Vector
     row_upper: Vector
+    # What the user has said of some variables: a value to start from, and a usual size.
+    starts: dict[Node, float] = field(default_factory=dict)
+    sizes: dict[Node, float] = field(default_factory=dict)
+    reaches: dict[Node, float] = field(default_factory=dict)  # how far from 0 to sample, at least
     # These name rows as they were read, so only the first reductions of a chain can use them.
     links: tuple[Link, ...] = ()
     choices: tuple[Choice, ...] = ()
+
+
+def per_variable(model: SymbolicModel, known: dict[Node, float]) -> Vector:
+    """NaN for those that it does not hold."""
+    return vector([known.get(node, math.nan) for node in model.variables])

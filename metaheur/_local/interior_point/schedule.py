@@ -23,6 +23,7 @@ _CLOSE_ENOUGH = 100.0  # times the barrier: the error at which it falls
 _PATIENCE = 7.0  # iterations after which it falls anyway
 _CENTRING = 0.03  # of the mean complementarity: a smaller barrier only jams steps against bounds
 _LAST_RESORT = 1e-3  # of the last barrier: how much further it may fall while a row is missed
+_ROUNDING = 4e-16  # of its terms: a row cannot be met more nearly, whatever the tolerance
 _MOST_RAISES = 4.0  # of the penalties; rows that are missed even then cannot be met near here
 _RAISE = 10.0
 # A penalty no longer holds its row when the multiplier has taken this share of it, and the row is
@@ -43,7 +44,7 @@ _HOPELESS_DAMPING = 1e12  # no step moves anything any more
 
 @subroutine
 def _measure(work: Workspace) -> tuple[Lanes, Lanes, Lanes]:
-    """The barrier problem's error, the worst violation, and the mean complementarity."""
+    """The barrier problem's error, the worst violation beyond rounding, and the mean gap."""
     point, scalars, variables = lanes(work.point, 0), lanes(work.scalars, 0), work.variables
     gradient, scale = lanes(variables.gradient, 0), lanes(variables.scale, 0)
     over, under = lanes(work.slacks.over, 0), lanes(work.slacks.under, 0)
@@ -54,13 +55,14 @@ def _measure(work: Workspace) -> tuple[Lanes, Lanes, Lanes]:
     for j in range(count):
         gradient[j] = scalars[Scalar.BARRIER.value] * pull[j]
     for i in range(rows):
-        dual = point[count + i]
+        dual, terms = point[count + i], spread(0.0)
         for entry in range(item(starts, i), item(starts, i + 1)):
             derivative = finite_or_zero(point[item(outputs, rows + entry)])
             gradient[item(columns, entry)] += dual * derivative
+            terms += abs(derivative * point[item(columns, entry)])
         if i:
             value, equality = point[item(outputs, i)], item(work.rows.equality, i)
-            violation = larger(abs(value) if equality else value, violation)
+            violation = larger((abs(value) if equality else value) - _ROUNDING * terms, violation)
             residual = larger(abs(value - over[i] + under[i]) * weight[i], residual)
             gap = larger(over[i] * (penalty[i] - dual), under[i] * (penalty[i] * equality + dual))
             gap = where(weight[i] > 0.0, gap, 0.0)

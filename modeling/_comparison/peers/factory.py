@@ -12,6 +12,7 @@ from pyomo.opt import SolverStatus, TerminationCondition
 from evominlp._comparison.exactness import doubt_about_expressions
 from evominlp._comparison.flattening import Flat
 from evominlp._comparison.gaps import ASKED_GAP
+from evominlp._comparison.numerical_range import doubt_about_numbers
 from evominlp._comparison.peers import Peer
 from evominlp._comparison.protocol import Claim, Finding, Refusal, Task, Unavailable
 from evominlp.problems._spelling import suggestion
@@ -82,7 +83,9 @@ def solve(solver: Any, family: str, flat: Flat, task: Task, folder: Path) -> Cla
         "" if condition in _CONVERGED else f"It ended with {condition}.",
         values=() if has_point else None,
         bound=bound if proves and isinstance(bound, int | float) and abs(bound) < 1e20 else None,
-        doubt=doubt_about_expressions(flat.expressions) if proves else "",
+        doubt=doubt_about_expressions(flat.expressions) or doubt_about_numbers(flat)
+        if proves
+        else "",
     )
 
 

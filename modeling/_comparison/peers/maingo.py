@@ -13,6 +13,7 @@ from pyomo.environ import is_fixed
 from evominlp._comparison.exactness import doubt_about_expressions
 from evominlp._comparison.flattening import Flat
 from evominlp._comparison.gaps import ASKED_GAP, NEGLIGIBLE
+from evominlp._comparison.numerical_range import doubt_about_numbers
 from evominlp._comparison.peers import INSTALL_EXTRA, Peer
 from evominlp._comparison.protocol import Claim, Finding, Refusal, Task, Unavailable
 
@@ -49,7 +50,7 @@ def solve(flat: Flat, task: Task, folder: Path) -> Claim:
         cause = " ".join(line for line in lines if not line.startswith("Original exception"))
         raise Refusal(f"MAiNGO cannot take the model: {cause.strip():.300}") from None
 
-    doubt = doubt_about_expressions(flat.expressions)
+    doubt = doubt_about_expressions(flat.expressions) or doubt_about_numbers(flat)
     if any(None in variable.bounds for variable in flat.variables):
         doubt = "MAiNGO puts 1e10 in place of each missing bound"
     bound = results.best_objective_bound

@@ -10,11 +10,11 @@ from pyomo.common.timing import HierarchicalTimer
 from evominlp._comparison.exactness import doubt_about_expressions
 from evominlp._comparison.flattening import Flat
 from evominlp._comparison.gaps import ASKED_GAP, NEGLIGIBLE
+from evominlp._comparison.numerical_range import doubt_about_numbers, doubt_about_point
 from evominlp._comparison.peers import INSTALL_EXTRA, Peer
 from evominlp._comparison.peers.nl_file import write_nl
 from evominlp._comparison.protocol import LOG, Claim, Finding, Refusal, Task, Unavailable
 
-_RUNAWAY = 1e15  # SCIP treats larger numbers specially, and 1e20 as infinite
 _FINDINGS: dict[str, Finding] = {
     "optimal": "optimal",
     "gaplimit": "optimal",
@@ -52,10 +52,8 @@ def solve(flat: Flat, task: Task, folder: Path) -> Claim:
     if solutions:
         for variable, column in columns:
             variable.set_value(scip.getSolVal(solutions[0], column), skip_validation=True)
-    doubt = doubt_about_expressions(flat.expressions)
-    unbounded = (each.value for each in flat.variables if None in each.bounds)
-    if solutions and any(abs(value or 0.0) >= _RUNAWAY for value in unbounded):
-        doubt = "a variable without a bound ran to the largest numbers that SCIP works with"
+    doubt = doubt_about_expressions(flat.expressions) or doubt_about_numbers(flat)
+    doubt = doubt or (doubt_about_point(flat) if solutions else "")
     return Claim(
         _FINDINGS.get(status, "feasible" if solutions else "no_solution"),
         _ENDINGS.get(status, ""),

@@ -1,0 +1,45 @@
+"""Looks for one discrete variable whose next value is better, with all the rest held."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from evominlp.metaheur._verification.expansion import ROUNDING, Site
+from evominlp.translate._jit.arrays import Flags, Vector
+
+_CHUNK = 256  # points at a time
+_GAIN = 1e-9  # of the objective's terms: less is no reason to call another design better
+_MISS = 1e-9  # of a row's terms, by which a step may miss it
+
+
+def better_steps(
+    site: Site, x: Vector, steps: list[tuple[int, float]], judged: Flags
+) -> Iterator[Vector]:
+    """The points that are better and meet the `judged` outputs, best first.
+
+    Raises:
+        TimeoutError: If the site's time runs out before all steps have been tried.
+    """
+    at = site.expand(x)
+    priced = site.by_column(site.rows == 0) > 0
+    steps = [step for step in steps if priced[step[0]]]
+    allowed = site.violations(at.values) + site.terms(
+        at, _MISS * site.own_sizes(x) + ROUNDING * np.abs(x)
+    )
+    margin = 8 * ROUNDING * abs(at.values[0]) + _GAIN * site.terms(at, site.own_sizes(x))[0]
+    found = []
+    for first in range(0, len(steps), _CHUNK):
+        if site.seconds_left < 0:
+            raise TimeoutError
+        chunk = steps[first : first + _CHUNK]
+        points = np.repeat(x[:, None], len(chunk), axis=1)
+        points[[column for column, _ in chunk], np.arange(len(chunk))] = [to for _, to in chunk]
+        values = site.values.columns(points).T
+        slack = allowed + 8 * ROUNDING * np.abs(values - at.values)
+        better = (site.violations(values) <= slack)[:, judged].all(axis=1)
+        better &= values[:, 0] < at.values[0] - margin
+        found += [(values[k, 0], *chunk[k]) for k in np.flatnonzero(better)]
+    for _, column, value in sorted(found):
+        neighbour = x.copy()
+        neighbour[column] = value
+        yield neighbour

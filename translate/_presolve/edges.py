@@ -1,0 +1,37 @@
+"""Finds the variables whose last digit can decide whether a point is feasible."""
+
+from evominlp.translate._intervals.ranges import NodeBounds
+from evominlp.translate._runtime.operations import Operation
+from evominlp.translate._symbolic.graph import POWER, VARIABLE, Node
+from evominlp.translate._symbolic.model import SymbolicModel
+
+_NEARLY_ZERO = 1e-9
+_JUMPS = {
+    Operation.LESS,
+    Operation.LESS_EQUAL,
+    Operation.EQUAL,
+    Operation.SIGN,
+    Operation.FLOOR,
+    Operation.CEIL,
+}
+
+
+def at_edges(model: SymbolicModel) -> tuple[set[Node], set[Node]]:
+    """The nodes under a root whose argument can cancel to zero, and those under a jump.
+
+    A value that presolve computes for one of them could be rounded to the wrong side.
+    """
+    graph, roots, jumps = model.graph, [], []
+    if {Operation.SQRT, POWER, *_JUMPS}.isdisjoint(graph.operations):
+        return set(), set()
+    for node in graph.needed(model.objectives + model.rows):
+        operation, operands = graph.operations[node], graph.operands[node]
+        if operation in _JUMPS:
+            jumps += operands
+        elif operation is Operation.SQRT or (operation is POWER and graph.numbers[operands[1]] % 1):
+            roots.append(operands[0])
+    roots = [node for node in roots if graph.operations[graph.split_scale(node)[1]] is not VARIABLE]
+    if roots:
+        known = NodeBounds(model)
+        roots = [node for node in roots if known.least(node) <= _NEARLY_ZERO]
+    return set(graph.needed(roots) if roots else ()), set(graph.needed(jumps) if jumps else ())
