@@ -60,9 +60,7 @@ def test_relaxed_binaries():
     assert best(m) == pytest.approx(0, abs=1e-8)
 
 
-@pytest.mark.parametrize(
-    "name", ["mpec.nl", "mpec.simple_nonlinear", "mpec.simple_disjunction"]
-)
+@pytest.mark.parametrize("name", ["mpec.nl", "mpec.simple_nonlinear", "mpec.simple_disjunction"])
 def test_complementarity(name):
     m = pyo.ConcreteModel()
     m.x, m.y = pyo.Var(bounds=(0, 9)), pyo.Var(bounds=(0, 9))

@@ -21,7 +21,7 @@ def at_edges(model: SymbolicModel) -> tuple[set[Node], set[Node]]:
 
     A value that presolve computes for one of them could be rounded to the wrong side.
     """
-    graph, roots, jumps = model.graph, [], []
+    graph, roots, jumps = model.graph, list[Node](), list[Node]()
     if {Operation.SQRT, POWER, *_JUMPS}.isdisjoint(graph.operations):
         return set(), set()
     for node in graph.needed(model.objectives + model.rows):
