@@ -24,7 +24,7 @@ from evominlp.metaheur._core.context import Context
 from evominlp.metaheur._core.monitor import Monitor
 from evominlp.metaheur._core.points import sample_uniformly
 from evominlp.metaheur._evolution import restarts
-from evominlp.metaheur._search import island
+from evominlp.metaheur._search import island, turns
 from evominlp.metaheur._tactics import extremes, sample
 from evominlp.translate._presolve.chain import STEPS
 from evominlp.translate._reading.formulation import formulate
@@ -48,7 +48,9 @@ VARIANTS = {
     "No breeding or shaking": Variant(("breed", "shake")),
     "No integer flips": Variant(("flip",)),
     "No MILP steps": Variant(("linearise",)),
+    "No focus on a part": Variant(("focus",)),
     "No DE or PSO": Variant(("de", "pso")),
+    "No evolution at all": Variant(("de", "pso", "breed", "recombine")),
     "No library solver": Variant(("library",)),
     "No shifting of effort": Variant(("adaptation",)),
 }
@@ -73,7 +75,7 @@ def run(prepared, instance, variant, seed, budget):
     context = Context(problem, settings, Monitor(None))
     with contextlib.ExitStack() as patches, np.errstate(all="ignore"):
         for module in (
-            (island, extremes, sample, restarts) if "magnitudes" in variant.without else ()
+            (turns, extremes, sample, restarts) if "magnitudes" in variant.without else ()
         ):
             patches.enter_context(
                 mock.patch.object(module, "sample_across_magnitudes", sample_uniformly)

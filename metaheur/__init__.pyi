@@ -1,4 +1,5 @@
 from ._core.accounts import UNLIMITED as UNLIMITED
+from ._core.accounts import Tally as Tally
 from ._core.monitor import LONGEST_UNLIMITED as LONGEST_UNLIMITED
 from ._core.monitor import Monitor as Monitor
 from ._core.outcome import Outcome as Outcome
@@ -38,6 +39,11 @@ from ._search.driver import search_alone as search_alone
 from ._search.snapshot_keeper import Entry as Entry
 from ._search.snapshot_keeper import SnapshotKeeper as SnapshotKeeper
 from ._search.snapshot_keeper import State as State
+from ._single.blocks import Blocks as Blocks
+from ._single.blocks import find_blocks as find_blocks
+from ._single.descent import descents as descents
+from ._single.roots import Root as Root
+from ._single.roots import RootFinder as RootFinder
 from ._verification.divergence import Escape as Escape
 from ._verification.divergence import find_escape as find_escape
 from ._verification.expansion import Site as Site

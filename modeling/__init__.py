@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from evominlp._files import load_model
     from evominlp._loading import load_result
     from evominlp._pareto.solve import pareto
+    from evominlp._pyomo.standing_in import stand_in_for_ipopt
     from evominlp._result import Result
     from evominlp._solve import solve
     from evominlp._studies.study import study
@@ -27,6 +28,7 @@ __all__ = [
     "pareto",
     "problems",
     "solve",
+    "stand_in_for_ipopt",
     "study",
 ]
 
@@ -40,6 +42,7 @@ _HOMES = {
     "load_result": "_loading",
     "pareto": "_pareto.solve",
     "solve": "_solve",
+    "stand_in_for_ipopt": "_pyomo.standing_in",
     "study": "_studies.study",
 }
 

@@ -7,18 +7,24 @@ from evominlp.metaheur._linalg.ordering import Pattern
 from evominlp.metaheur._local.interior_point.loop import run_jobs
 from evominlp.metaheur._local.interior_point.state import Jobs, new_workspace
 from evominlp.metaheur._local.solver import Ends, Task
-from evominlp.translate._jit.arrays import Flags
+from evominlp.translate._jit.arrays import Flags, Vector
 from evominlp.translate._runtime.problem import Problem
 
 _ROUND = (1.5, 4, 4, 80)  # nanoseconds for each multiplication, entry, instruction and node
 # For a final solve and for a rough one. Few solves that take longer go on to converge.
 _ACCURACY, _ITERATIONS = {False: 1e-9, True: 1e-6}, {False: 200, True: 80}
+_SMALL = 0.1
 _USUAL_BARRIER_AND_PENALTY = (1e-2, 1e2)  # the middle of the range that a search draws from
 
 
 class ElasticInteriorPoint:
-    def __init__(self, problem: Problem, pattern: Pattern, halt: Flags) -> None:
+    def __init__(
+        self, problem: Problem, pattern: Pattern, halt: Flags, sizes: Vector | None = None
+    ) -> None:
+        """`sizes` are the variables' usual ones, for a problem that has not been rescaled."""
         self._workspace = new_workspace(problem, pattern, halt)
+        if sizes is not None:
+            np.copyto(self._workspace.typical, sizes, where=sizes < _SMALL)
         parts = pattern.nodes, problem.second_order.code, pattern.pivots
         self.round_work = work_of(_ROUND, (pattern.operations, *map(len, parts)))
 

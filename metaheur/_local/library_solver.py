@@ -17,7 +17,10 @@ class LibrarySolver(abc.ABC):
     name: str
     exact_on_bounds = False  # then it can still improve a point where another has converged
 
-    def __init__(self, problem: Problem, halt: Flags, failures: Failures) -> None:
+    def __init__(
+        self, problem: Problem, halt: Flags, failures: Failures, sizes: Vector | float = 1.0
+    ) -> None:
+        self._sizes = sizes
         self._problem, self._halt, self._failures = problem, halt, failures
 
     @staticmethod
@@ -38,7 +41,9 @@ class LibrarySolver(abc.ABC):
         ends, evaluations, work = [], 0, 0.0
         for x, lower, upper in zip(task.x, task.lower, task.upper, strict=True):
             budget = task.budget - evaluations
-            subproblem = Subproblem(self._problem, x, (lower, upper), budget, self._halt)
+            subproblem = Subproblem(
+                self._problem, x, (lower, upper), budget, self._halt, self._sizes
+            )
             size = len(subproblem.start), len(subproblem.equality)
             if size[0] and budget > 0:
                 with self._failures.tolerated():

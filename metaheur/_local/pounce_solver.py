@@ -3,6 +3,7 @@
 import contextlib
 import os
 from types import ModuleType
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -27,6 +28,7 @@ _OPTIONS = {
 
 class Pounce(LibrarySolver):
     name = "POUNCE"
+    options: ClassVar[dict[str, Any]] = _OPTIONS
 
     @staticmethod
     def step_work(variables: int, rows: int) -> float:
@@ -38,10 +40,22 @@ class Pounce(LibrarySolver):
         limits = np.where(subproblem.equality, 0.0, -np.inf), np.zeros(rows)
         with calling(self.name):
             solver = pounce.Problem(len(subproblem.start), rows, callbacks, *bounds, *limits)
-            for name, value in _OPTIONS.items():
+            for name, value in self.options.items():
                 solver.add_option(name, value)
             x = solver.solve(subproblem.start)[0]
         return subproblem.latest if subproblem.exhausted() else x
+
+
+class PounceAfresh(Pounce):
+    """For a start that may be far from an optimum: much as Ipopt would run by default."""
+
+    options: ClassVar[dict[str, Any]] = _OPTIONS | {
+        "max_iter": 10**6,  # the budget ends it
+        "tol": 1e-9,
+        "mu_init": 0.1,
+        "bound_push": 1e-2,
+        "bound_frac": 1e-2,
+    }
 
 
 class _Callbacks:

@@ -30,7 +30,13 @@ class Subproblem:
     """The problem around a point: fixed variables and constant rows dropped, all scaled to 1."""
 
     def __init__(
-        self, problem: Problem, x: Vector, bounds: tuple[Vector, Vector], budget: int, halt: Flags
+        self,
+        problem: Problem,
+        x: Vector,
+        bounds: tuple[Vector, Vector],
+        budget: int,
+        halt: Flags,
+        sizes: Vector | float = 1.0,
     ) -> None:
         (lower, upper), jacobian = bounds, problem.rows.jacobian
         self.problem, self._x, self._budget, self._halt = problem, x.copy(), budget, halt
@@ -38,7 +44,7 @@ class Subproblem:
         self._first_order = Evaluator(problem.first_order, LANES)
         self._second_order = Evaluator(problem.second_order, LANES)
         self._free = lower < upper
-        scale = np.minimum(upper - lower, np.maximum(np.abs(x), 1.0))
+        scale = np.minimum(upper - lower, np.maximum(np.abs(x), sizes))
         self._scale = scale[self._free]
         self.start, self.lower, self.upper = (
             values[self._free] / self._scale for values in (x, lower, upper)

@@ -12,7 +12,7 @@ from evominlp.metaheur._search.snapshots import parts
 from evominlp.translate import _intervals, _jit, _runtime
 from evominlp.translate._runtime.problem import Problem
 
-_OF_THIS_PROCESS = ("callback", "callbacks")
+_OF_THIS_PROCESS = ("callback", "callbacks", "source")
 
 
 @functools.cache

@@ -18,7 +18,7 @@ class Library(Tactic):
 
     def opens(self) -> bool:
         """It needs no second derivatives, and so far fewer calls of a black box."""
-        return self.search.context.problem.callbacks is not None
+        return bool(self.search.context.problem.callbacks)
 
     def is_ready(self) -> bool:
         context, accounts = self.search.context, self.search.context.accounts

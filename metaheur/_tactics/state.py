@@ -9,6 +9,7 @@ from evominlp.metaheur._core.points import Scores
 from evominlp.metaheur._core.pool import Pool
 from evominlp.metaheur._core.regions import grow_regions, new_links
 from evominlp.metaheur._linalg.ordering import analyse
+from evominlp.metaheur._local.reduction import Reducer
 from evominlp.metaheur._local.refinement import Refiner, Starts
 from evominlp.metaheur._local.repair import Repair, new_repair
 from evominlp.translate._jit.arrays import IndexMatrix, Indices, Matrix, Vector
@@ -48,6 +49,10 @@ class SearchState:
             probability=settings.repair_probability,
             damped="damping" not in settings.without,
         )
+
+    @functools.cached_property
+    def reducer(self) -> Reducer:
+        return Reducer(self.context.problem)
 
     def batch_size(self) -> int:
         assert self.refiner is not None

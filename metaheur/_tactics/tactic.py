@@ -16,6 +16,7 @@ class Tactic(Protocol):
     """
 
     name: ClassVar[str]  # in `result.statistics`
+    on_a_part: ClassVar[bool] = False  # of the model, so that its turns are cheap
     search: SearchState
     share: float  # of the work, against the others', until it has shown what it is worth
 

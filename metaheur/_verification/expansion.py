@@ -1,11 +1,14 @@
 """A problem's values and slopes at one point, and the sizes that they are measured against."""
 
 import copy
+import dataclasses
+import functools
 import time
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from evominlp.metaheur._linalg.ordering import Pattern, analyse
 from evominlp.translate._jit.arrays import LANES, Flags, Vector
 from evominlp.translate._runtime.problem import Problem, row_of
 from evominlp.translate._runtime.program import Evaluator
@@ -42,21 +45,33 @@ class Site:
         self.values = Evaluator(problem.values)
         self.first_order = Evaluator(problem.first_order, LANES)
         self._second_order = Evaluator(problem.second_order, LANES)
+        self.halt = np.zeros(1, bool)
         self.deadline = np.inf  # on `time.perf_counter`
 
     @property
     def seconds_left(self) -> float:
-        return self.deadline - time.perf_counter()
+        return -1.0 if self.halt[0] else self.deadline - time.perf_counter()
+
+    def within(self, lower: Vector, upper: Vector) -> "Site":
+        """The same programs, with other bounds."""
+        other = copy.copy(self)
+        other.space = self.space._replace(lower=lower, upper=upper)
+        other.problem = dataclasses.replace(self.problem, space=other.space)
+        return other
+
+    @functools.cached_property
+    def pattern(self) -> Pattern | None:
+        """The ordering for the interior-point method."""
+        return analyse(self.problem, with_hessian=True)
 
     def relaxed(self, shares: Vector) -> "Site":
         """With each bound of a continuous variable moved out by its share of itself."""
-        wider, (lower, upper, integer, *_) = copy.copy(self), self.space
+        lower, upper, integer, *_ = self.space
         shares = shares * (~integer & (lower < upper))
-        wider.space = self.space._replace(
-            lower=np.fmin(lower - shares * np.abs(lower), lower),
-            upper=np.fmax(upper + shares * np.abs(upper), upper),
+        return self.within(
+            np.fmin(lower - shares * np.abs(lower), lower),
+            np.fmax(upper + shares * np.abs(upper), upper),
         )
-        return wider
 
     def expand(self, x: Vector) -> Expansion:
         values, slopes = np.split(self.first_order.point(x), [self.problem.outputs])

@@ -8,7 +8,10 @@ from numbers import Real
 from typing import Any
 
 from pyomo.common.numeric_types import native_types
+from pyomo.core.base.external import AMPLExternalFunction
 from pyomo.core.expr import Expr_ifExpression, PowExpression
+
+from evominlp.translate import compiled_function
 
 _NO_BOUND = 1e20
 _PLAIN = {float, int, bool, str}
@@ -103,6 +106,12 @@ def apply(node: Any, values: list[Any]) -> Any:
                 return math.nan
         if isinstance(node, PowExpression):  # a power of two ints could take all the memory
             values[0] = float(values[0])
+        if isinstance(getattr(node, "_fcn", None), AMPLExternalFunction):
+            # Pyomo would overlook an error that the function reports.
+            texts = tuple(value if isinstance(value, str) else None for value in values)
+            return compiled_function(node._fcn, texts)(
+                *(v for v in values if not isinstance(v, str))
+            )
         return _plain(node._apply_operation(values))
     except (Exception, SystemExit):  # an external function may raise anything
         return math.nan

@@ -17,7 +17,13 @@ from evominlp._checking.domains import variable_violation
 from evominlp._checking.evaluation import Evaluation
 from evominlp._checking.logic import distance_to_true
 from evominlp._records import Allowance
-from evominlp.translate import MarkedRows, booleans_by_binary, paused_collection
+from evominlp.translate import (
+    MarkedRows,
+    booleans_by_binary,
+    grey_box_residuals,
+    is_grey_box,
+    paused_collection,
+)
 
 WORST = 10  # violations that a result lists
 
@@ -100,6 +106,10 @@ def _amounts(block: Any, marked: MarkedRows, evaluate: Evaluation) -> Iterator[t
         for component in _active(block, kind):
             yield component, judge(component, evaluate)
     yield from arc_violations(_active(block, Arc), evaluate)
+    for kind in filter(is_grey_box, block.collect_ctypes(active=True)):
+        for box in _active(block, kind):
+            misses = (evaluate.excess(0, evaluate(each), 0) for each in grey_box_residuals(box))
+            yield box, max(misses, default=0.0)
 
 
 def _constraint(constraint: Any, evaluate: Evaluation) -> float:

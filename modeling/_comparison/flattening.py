@@ -18,6 +18,7 @@ from pyomo.util.vars_from_expressions import get_vars_from_components
 from evominlp._comparison.exactness import doubt_about_disjunctions, doubt_about_logic, operations
 from evominlp._comparison.gaps import NEGLIGIBLE
 from evominlp._comparison.protocol import Refusal
+from evominlp.translate import is_grey_box
 
 _NO_BOUND = 1e20
 _MOST_MEMBERS = 10_000
@@ -89,8 +90,11 @@ def _active(block: Any, kind: type) -> list[Any]:
 def _refuse_callbacks(block: Any) -> None:
     expressions = [constraint.body for constraint in _active(block, pyo.Constraint)]
     for node in operations(expressions + [goal.expr for goal in _active(block, pyo.Objective)]):
-        if isinstance(getattr(node, "_fcn", None), PythonCallbackFunction):
-            raise Refusal(f"It needs equations, and '{node.getname()}' is a Python function.")
+        if isinstance(getattr(node, "_fcn", None), pyo.ExternalFunction):
+            kind = "Python" if isinstance(node._fcn, PythonCallbackFunction) else "compiled"
+            raise Refusal(f"It needs equations, and '{node.getname()}' is a {kind} function.")
+    if any(map(is_grey_box, block.collect_ctypes(active=True))):
+        raise Refusal("It needs equations, and the model has an ExternalGreyBoxBlock.")
 
 
 def _transform(block: Any) -> str:

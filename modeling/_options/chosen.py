@@ -4,6 +4,7 @@ import shlex
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from evominlp._options.ipopt import IPOPT_NAMES, from_ipopt
 from evominlp._options.presets import preset_conflict, preset_values
 from evominlp._options.table import OBJECTS, OPTIONS, Option, OptionError, find_option
 
@@ -12,13 +13,18 @@ class Options(dict[str, Any]):
     """A checked value for every option. None, given for any option, asks for its default."""
 
     def __init__(self, given: Mapping[str, Any]) -> None:
+        given = from_ipopt(given)
         objects = {
             name: Option(name, domain, None, "").check(given[name])
             for name, domain in OBJECTS.items()
             if given.get(name) is not None
         }
         self.callback, self.client = objects.get("callback"), objects.get("client")
-        chosen = {name: (find_option(name), given[name]) for name in given if name not in OBJECTS}
+        chosen = {
+            name: (find_option(name, sorted(IPOPT_NAMES)), given[name])
+            for name in given
+            if name not in OBJECTS
+        }
         # Apart from the defaults, because what the user chose outranks anything derived.
         self.given = {
             name: option.check(value)

@@ -48,9 +48,9 @@ class Option(NamedTuple):
 _ROWS = [
     Option(
         "method",
-        choice("auto", "de", "pso"),
+        choice("auto", "de", "pso", "local"),
         "auto",
-        "auto: a memetic search over local optima; de: differential evolution; pso: a swarm",
+        "auto: a memetic search; de: differential evolution; pso: a swarm; local: one local solve",
     ),
     Option(
         "preset",
@@ -61,6 +61,8 @@ _ROWS = [
     Option("seed", whole(0), 0, "the seed of the random numbers"),
     Option("time_limit", SECONDS, None, "stop after this many seconds, translation included"),
     Option("max_evaluations", whole(1, 10**18), None, "stop after evaluating this many points"),
+    Option("max_iterations", whole(0, 10**9), None, "with method local: iterations, at most"),
+    Option("max_roots", whole(1, 1000), 1, "list up to this many roots of a square system"),
     Option("target", FINITE, None, "stop at a feasible point with this objective or better"),
     Option("threads", whole(1, 4096), None, "how many cores may be used (default: all)"),
     Option("scheduler", ADDRESS, None, "search on the Dask cluster whose scheduler is there"),
@@ -155,9 +157,9 @@ PLACEMENT = ("threads", "scheduler", "checkpoint", "checkpoint_every", "resume",
 
 # What other solvers call them, where spelling alone would suggest nothing or the wrong thing.
 _ELSEWHERE = {
-    "time_limit": ("maxtime", "max_time", "max_cpu_time", "max_wall_time", "limits/time"),
-    "max_evaluations": ("max_iter", "maxiter", "maxfev", "max_iterations"),
-    "feasibility_tolerance": ("tol", "tolerance", "feastol", "constr_viol_tol"),
+    "time_limit": ("maxtime", "max_time", "limits/time"),
+    "max_evaluations": ("maxiter", "maxfev"),
+    "feasibility_tolerance": ("tolerance", "feastol"),
     "population_size": ("popsize", "pop_size"),
     "seed": ("random_state", "rng"),
     "threads": ("workers", "n_jobs", "cores"),

@@ -128,7 +128,7 @@ def _check_in_time(
     prepared: Prepared, outcome: FrontOutcome, tolerance: float, monitor: Monitor
 ) -> list[Point]:
     """The ends come first and the most crowded points last, so a part is still a whole front."""
-    began, checked, unreduced = monitor.seconds(), list[Point](), Unreduced(prepared)
+    began, checked, unreduced = monitor.seconds(), list[Point](), Unreduced(prepared.formulation)
     for x in outcome.x:
         waited = monitor.reason is Stop.INTERRUPTED and monitor.seconds() - began > _AFTER_INTERRUPT
         late = waited or monitor.remaining() < -_OVERTIME

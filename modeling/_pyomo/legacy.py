@@ -17,7 +17,7 @@ from pyomo.opt import Solution, SolverResults
 
 from evominlp._options import parse_assignments
 from evominlp._pyomo.solver import Solver
-from evominlp._pyomo.statuses import legacy_statuses
+from evominlp._pyomo.statuses import LegacyStatuses, legacy_statuses
 
 if TYPE_CHECKING:
     from evominlp._result import Result
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 # These concern the files and programs of other solvers, or ask for what we always do.
 _WITHOUT_EFFECT = {"executable", "io_options", "keepfiles", "solnfile", "solver_io", "validate"}
-_WITHOUT_EFFECT |= {"suffixes", "warmstart", "writer_config"}
+_WITHOUT_EFFECT |= {"suffixes", "warmstart"}
 
 _logger = logging.getLogger("pyomo.solvers")  # where a script's logging settings expect it
 
@@ -85,23 +85,30 @@ class LegacySolver(LegacySolverWrapper, Solver):
         if report_timing:
             print(results.timing_info.timer)
 
-        legacy = _describe(answer)
+        status = self._legacy_statuses(answer.result)
+        legacy = _describe(answer, status)
         if not results.solver_config.load_solutions:
-            _attach_solution(legacy, answer)
+            _attach_solution(legacy, answer, status[2])
         elif answer.result.feasible:
             load_answer(answer)
         else:
-            _logger.warning("evominlp has loaded nothing.\n%s", answer.result.message)
+            self._after_failure(answer)
         return legacy
 
+    def _legacy_statuses(self, result: Result) -> LegacyStatuses:
+        return legacy_statuses(result)
 
-def _describe(answer: Answer) -> SolverResults:
+    def _after_failure(self, answer: Answer) -> None:
+        _logger.warning("evominlp has loaded nothing.\n%s", answer.result.message)
+
+
+def _describe(answer: Answer, status: LegacyStatuses) -> SolverResults:
     result, formulation, legacy = answer.result, answer.formulation, LegacyResults()
     legacy.__dict__["_result"] = result
     legacy._smap_id = None
     solver, problem = legacy.solver, legacy.problem
     solver.name = Solver.name
-    solver.status, solver.termination_condition, _ = legacy_statuses(result)
+    solver.status, solver.termination_condition, _ = status
     solver.message = solver.termination_message = " ".join(result.message.split())
     solver.time = solver.wallclock_time = result.seconds
     problem.name = formulation.block.name
@@ -119,12 +126,14 @@ def _describe(answer: Answer) -> SolverResults:
     return legacy
 
 
-def _attach_solution(legacy: SolverResults, answer: Answer) -> None:
+def _attach_solution(legacy: SolverResults, answer: Answer, status: Any) -> None:
     """For `model.solutions.load_from`. Only the best: of several, that would load the last."""
+    from evominlp._solving.suffixes import bound_multipliers
+
     if not answer.result.feasible:
         return
     point, solution, symbols = answer.points[0], Solution(), SymbolMap(NumericLabeler("x"))
-    solution.status, solution.gap = legacy_statuses(answer.result)[2], None
+    solution.status, solution.gap = status, None
     for objective, value in zip(answer.formulation.objectives, point.objectives, strict=True):
         solution.objective[symbols.getSymbol(objective)] = {"Value": value}
     for variable, value in point.pairs:
@@ -134,5 +143,8 @@ def _attach_solution(legacy: SolverResults, answer: Answer) -> None:
             solution.constraint[symbols.getSymbol(constraint)] = {"Dual": dual}
         for variable, cost in answer.multipliers.reduced_costs:
             solution.variable[symbols.getSymbol(variable)]["Rc"] = cost
+        for name in "ipopt_zL_out", "ipopt_zU_out":
+            for variable, cost in bound_multipliers(answer.multipliers, name):
+                solution.variable[symbols.getSymbol(variable)][name] = cost
     legacy.solution.insert(solution)
     legacy._smap_id, legacy._smap = id(symbols), symbols

@@ -7,20 +7,23 @@ import io
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from pyomo.common.config import ConfigValue
+from pyomo.common.config import ConfigDict, ConfigValue
 from pyomo.common.timing import HierarchicalTimer
 from pyomo.contrib.solver.common.base import Availability, SolverBase
 from pyomo.contrib.solver.common.config import SolverConfig
-from pyomo.contrib.solver.common.results import Results, SolutionStatus
+from pyomo.contrib.solver.common.results import Results, SolutionStatus, TerminationCondition
 from pyomo.contrib.solver.common.util import NoFeasibleSolutionError, NoOptimalSolutionError
 from pyomo.core.staleflag import StaleFlagManager
 
 from evominlp._options import OPTIONS, Options, find_option
+from evominlp._options.ipopt import from_ipopt
 from evominlp._pyomo.statuses import statuses
 from evominlp._versions import __version__
 
 if TYPE_CHECKING:
+    from evominlp._result import Result
     from evominlp._solving.concluding import Answer
+    from evominlp._solving.searching import Report
 
 
 def _configuration() -> SolverConfig:
@@ -31,6 +34,8 @@ def _configuration() -> SolverConfig:
             config.declare(
                 name, ConfigValue(domain=option.check, description=option.help + default)
             )
+    # For the .nl writer of other solvers. IDAES sets it on any solver.
+    config.declare("writer_config", ConfigDict(implicit=True))
     return config
 
 
@@ -70,6 +75,17 @@ class Solver(SolverBase):
             load_answer(answer)
         return results
 
+    def _options(self, given: dict[str, Any]) -> Options:
+        return Options(given)
+
+    def _find(self, model: Any, options: Options, report: Report) -> Answer:
+        from evominlp._solve import find_answer
+
+        return find_answer(model, options, report)
+
+    def _statuses(self, result: Result) -> tuple[TerminationCondition, SolutionStatus]:
+        return statuses(result)
+
     def _refuse_unknown(self, names: Any) -> None:
         for name in names:
             if name not in self.CONFIG:
@@ -78,7 +94,6 @@ class Solver(SolverBase):
     def _run(self, model: Any, keywords: dict[str, Any]) -> tuple[Answer, Results]:
         """Solve without loading. What one call is given never stays on the solver."""
         from evominlp._pyomo.loader import PoolLoader
-        from evominlp._solve import find_answer
         from evominlp._solving.log import Log
 
         keywords = dict(keywords)
@@ -89,7 +104,7 @@ class Solver(SolverBase):
         }
         self._refuse_unknown(keywords)
         standing = _chosen(self.config, self.config.solver_options)
-        options = Options(standing | _chosen(keywords, passed))
+        options = self._options(from_ipopt(standing) | from_ipopt(_chosen(keywords, passed)))
         config = self.config(value=keywords, preserve_implicit=True)
         config.solver_options.set_value({**self.config.solver_options, **passed})
 
@@ -99,13 +114,13 @@ class Solver(SolverBase):
         log = Log([text, *config.tee])
         timer.start("evominlp")
         try:
-            answer = find_answer(model, options, log.progress)
+            answer = self._find(model, options, log.progress)
         finally:
             timer.stop("evominlp")
         log.finish(answer.result)
 
         result = answer.result
-        results.termination_condition, results.solution_status = statuses(result)
+        results.termination_condition, results.solution_status = self._statuses(result)
         if (
             config.raise_exception_on_nonoptimal_result
             and results.solution_status is not SolutionStatus.optimal

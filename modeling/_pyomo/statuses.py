@@ -7,6 +7,8 @@ from pyomo.opt import TerminationCondition as LegacyCondition
 
 from evominlp._result import Result
 
+LegacyStatuses = tuple[SolverStatus, LegacyCondition, LegacySolution]
+
 _CUT_SHORT = {
     "time_limit": (TerminationCondition.maxTimeLimit, LegacyCondition.maxTimeLimit),
     "interrupted": (TerminationCondition.interrupted, LegacyCondition.resourceInterrupt),
@@ -39,7 +41,7 @@ def statuses(result: Result) -> tuple[TerminationCondition, SolutionStatus]:
     return _LIMITS.get(result.stop, TerminationCondition.convergenceCriteriaSatisfied), found
 
 
-def legacy_statuses(result: Result) -> tuple[SolverStatus, LegacyCondition, LegacySolution]:
+def legacy_statuses(result: Result) -> LegacyStatuses:
     """Pyomo's own mapping would call any feasible point optimal, and any failure infeasible."""
     if result.status == "infeasible":
         return SolverStatus.warning, LegacyCondition.infeasible, LegacySolution.infeasible

@@ -4,11 +4,11 @@ import time
 from typing import NamedTuple
 
 from evominlp._options import Options
+from evominlp._solving.candidates import Findings
 from evominlp._solving.finishing import Finished, Finisher
-from evominlp._solving.points import Point
-from evominlp._solving.preparing import Prepared
+from evominlp._solving.points import Point, check
 from evominlp._solving.unreduced import Unreduced
-from evominlp.metaheur import LONGEST_UNLIMITED, UNLIMITED, Monitor, Outcome, Stop
+from evominlp.metaheur import LONGEST_UNLIMITED, UNLIMITED, Monitor, Stop
 
 _OVERTIME, _OVERTIME_SHARE = 0.3, 0.05  # past the time limit, in seconds and of it, to verify in
 _LISTING_OVERTIME = 0.1  # and to check alternatives in
@@ -22,19 +22,21 @@ class Choice(NamedTuple):
     evaluations: int  # on top of the search's
 
 
-def choose(
-    prepared: Prepared, unreduced: Unreduced, outcome: Outcome, options: Options, monitor: Monitor
-) -> Choice:
+def choose(unreduced: Unreduced, findings: Findings, options: Options, monitor: Monitor) -> Choice:
+    outcome = findings.outcome
     limit = monitor.time_limit
     overtime = max(_OVERTIME, _OVERTIME_SHARE * min(limit or 0.0, LONGEST_UNLIMITED))
     seconds = max(min(monitor.remaining(), LONGEST_UNLIMITED), 0.0) + overtime
     seconds = _AFTER_INTERRUPT if outcome.stop is Stop.INTERRUPTED else seconds
+    if not unreduced.is_lowered and findings.lowering_seconds > seconds + _OVERTIME:
+        x, tolerance = findings.candidates[0].x, options["feasibility_tolerance"]
+        return Choice(Finished(check(unreduced.formulation, x, tolerance)), [], 0)
     unreduced.site  # noqa: B018  # lowering cannot be cut short, so the seconds come after it
     with unreduced.until(time.perf_counter() + seconds) as site:
         budget = (options["max_evaluations"] or UNLIMITED) - outcome.evaluations
         budget *= limit != 0
         finisher = Finisher(unreduced, site, options, budget)
-        answer, *others = _ranked(prepared, outcome, options, finisher, monitor)
+        answer, *others = _ranked(unreduced, findings, finisher, monitor)
     if limit == 0:  # with no time at all, a point is only checked
         answer = answer._replace(multipliers=None)
     alternatives = [other.point for other in others if answer.leaning or not other.leaning]
@@ -42,9 +44,9 @@ def choose(
 
 
 def _ranked(
-    prepared: Prepared, outcome: Outcome, options: Options, finisher: Finisher, monitor: Monitor
+    unreduced: Unreduced, findings: Findings, finisher: Finisher, monitor: Monitor
 ) -> list[Finished]:
-    sign, tolerance = prepared.formulation.signs[0], options["feasibility_tolerance"]
+    sign, outcome = unreduced.formulation.signs[0], findings.outcome
 
     def rank(finished: Finished) -> tuple[bool, float]:
         """A point that leans on the tolerance must not beat one that does not."""
@@ -53,29 +55,34 @@ def _ranked(
     answers: list[Finished] = []
     others: list[Finished] = []
     rejected: list[Finished] = []
-    integer, designs = prepared.problem.space.integer, set()
-    refining = any(solution.refined for solution in outcome.solutions)
+    integer, designs = unreduced.model.integer, set()
+    refining = any(solution.refined for solution in findings.candidates)
     # Who sets a target, or interrupts, is waiting for one answer.
     hurried = outcome.stop in (Stop.TARGET, Stop.INTERRUPTED, Stop.DIVERGED)
-    for solution in outcome.solutions:
-        design, promising = solution.x[integer].tobytes(), solution.violation <= tolerance
+    for solution in findings.candidates:
+        design, promising = solution.x[integer].tobytes(), solution.promising
         late = monitor.remaining() < -_LISTING_OVERTIME
         if (answers and (hurried or late)) or (rejected and late and not promising):
             break
         if refining and not solution.refined and design in designs:
             continue  # only a step on the way to an optimum that is already listed
-        found = finisher.repaired(prepared.presolved.restore(solution.x), promising)
+        first = promising and solution.refined and not answers
+        found = (first and finisher.exact(solution.x)) or finisher.repaired(solution.x, promising)
         if not found.point.feasible:
             rejected.append(found)
             continue
         designs.add(design)
         if len(answers) < _MOST_FINISHED and all(rank(found) < rank(each) for each in answers):
-            answers.append(finisher.finished(found))
+            singular = tuple(unreduced.formulation.variables[j] for j in solution.degenerate)
+            answers.append(finisher.finished(found)._replace(degenerate=singular))
         else:
             others.append(found)
     if not answers:
         return [min(rejected, key=lambda found: found.point.violation)]
     answers.sort(key=rank)
     best = answers[0].point.objective
-    distinct = (each for each in answers[1:] + others if each.point.objective != best)
-    return [answers[0], *sorted(distinct, key=rank)]
+    distinct = (
+        each for each in answers[1:] + others if each.point.objective != best or best is None
+    )
+    listed = best is not None or "blocks" in outcome.tallies  # other roots are alternatives too
+    return [answers[0], *sorted(distinct if listed else (), key=rank)]

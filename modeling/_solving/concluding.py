@@ -1,22 +1,25 @@
 """The last stage: judge what the search found on the user's model, and write the result."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
+
+import numpy as np
+import pyomo.environ as pyo
 
 from evominlp._checking import WORST
 from evominlp._options import Options
 from evominlp._records import Alternative, Status, TacticStatistics
 from evominlp._result import Result
+from evominlp._solving.candidates import Candidate, Findings
 from evominlp._solving.choosing import choose
 from evominlp._solving.describing import description
 from evominlp._solving.messages import message
 from evominlp._solving.points import Point
-from evominlp._solving.preparing import Prepared, false_constants
+from evominlp._solving.preparing import false_constants
 from evominlp._solving.presets import preset_notes, told_stop
-from evominlp._solving.searching import improvement
 from evominlp._solving.unreduced import Multipliers, Unreduced
-from evominlp.metaheur import Monitor, Outcome
-from evominlp.translate import Formulation
+from evominlp.metaheur import Monitor, Outcome, Stop
+from evominlp.translate import Formulation, formulate
 
 
 @dataclass(frozen=True)
@@ -30,10 +33,12 @@ class Answer:
     unreduced: Unreduced
 
 
-def conclude(prepared: Prepared, outcome: Outcome, options: Options, monitor: Monitor) -> Answer:
-    formulation, tolerance = prepared.formulation, options["feasibility_tolerance"]
-    unreduced = Unreduced(prepared)
-    finished, alternatives, evaluations = choose(prepared, unreduced, outcome, options, monitor)
+def conclude(
+    unreduced: Unreduced, findings: Findings, options: Options, monitor: Monitor
+) -> Answer:
+    formulation, tolerance = unreduced.formulation, options["feasibility_tolerance"]
+    finished, alternatives, evaluations = choose(unreduced, findings, options, monitor)
+    outcome = findings.outcome
     best, multipliers, sign = finished.point, finished.multipliers, float(formulation.signs[0])
     feasible, points = best.feasible, [best, *alternatives]
 
@@ -52,7 +57,7 @@ def conclude(prepared: Prepared, outcome: Outcome, options: Options, monitor: Mo
         return dict(zip(names, (value for _, value in point.pairs), strict=True))
 
     sense: Literal["minimize", "maximize"] = "minimize" if sign > 0 else "maximize"
-    verdict = message(formulation, status, told_stop(outcome), finished)
+    verdict = message(formulation, status, told_stop(outcome), finished, options["method"])
     result = Result(
         status=status,
         stop=outcome.stop.value,
@@ -67,7 +72,7 @@ def conclude(prepared: Prepared, outcome: Outcome, options: Options, monitor: Mo
         reduced_costs=_by_name(multipliers.reduced_costs if multipliers else []),
         alternatives=[Alternative(p.objective, p.violation, values(p)) for p in points[1:]],
         evaluations=int(outcome.evaluations + evaluations),
-        history=[improvement(progress, prepared) for progress in outcome.history],
+        history=findings.history,
         options=dict(options),
         **description(formulation, best, names, tolerance),
         allowances={
@@ -77,6 +82,37 @@ def conclude(prepared: Prepared, outcome: Outcome, options: Options, monitor: Mo
         seconds=monitor.seconds(),
     )
     return Answer(result, formulation, points, multipliers, unreduced)
+
+
+def best_of(answers: list[Answer]) -> Answer:
+    """Of attempts at one solve, with the accounts of the last."""
+
+    def rank(answer: Answer) -> tuple[bool, bool, float]:
+        result, sign = answer.result, answer.formulation.signs[0]
+        merit = sign * (result.objective or 0.0) if result.feasible else result.violation
+        return result.status not in ("locally_optimal", "diverged"), not result.feasible, merit
+
+    best, last = min(answers, key=rank), answers[-1].result
+    accounts = {name: getattr(last, name) for name in ("stop", "evaluations", "seconds")}
+    return replace(best, result=replace(best.result, **accounts))
+
+
+def out_of_time(model: Any, options: Options, monitor: Monitor) -> Answer:
+    """When the translation itself did not end in time, there is no point to judge."""
+    nothing = Unreduced(replace(formulate(pyo.ConcreteModel()), block=model))
+    outcome = Outcome([], Stop.TIME_LIMIT, 0, [])
+    findings = Findings([Candidate(np.zeros(0), False, False)], outcome, [])
+    answer = conclude(Unreduced(formulate(pyo.ConcreteModel())), findings, options, monitor)
+    result = replace(
+        answer.result,
+        status="no_solution",
+        feasible=False,
+        violation=np.inf,
+        name=model.name,
+        message="The time ran out while the model was being translated, so no point was tried. "
+        "Allow a longer time_limit.",
+    )
+    return Answer(result, nothing.formulation, answer.points, None, nothing)
 
 
 def _statistics(outcome: Outcome) -> dict[str, TacticStatistics]:

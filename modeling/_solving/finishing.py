@@ -21,6 +21,7 @@ from evominlp.translate import Vector, is_bounded_below
 _RUNAWAY = 1e8  # times its usual size: a variable would drown any contradiction in rounding
 _TRACE = 1e-4  # of its usual size: below it, the search's own accuracy says little of a variable
 _PROBES = 2  # points, in the first-order test of a black box
+_EXACT = 1e-12  # of a row's terms
 _SAME = 1e-6  # a relative change that no design turns on
 _MOST_NUDGES, _NUDGING_WORK = 300, 50_000  # the work is nudges times the nodes of the model
 
@@ -31,6 +32,7 @@ class Finished(NamedTuple):
     escape: Escape | None = None  # only if the objective has no bound
     leaning: tuple[Any, ...] = ()  # constraints that hold only by the tolerance
     unresolved: tuple[Any, ...] = ()  # variables whose smallness is all that is known of them
+    degenerate: tuple[Any, ...] = ()  # variables in which a root's Jacobian is singular
 
 
 class Finisher:
@@ -40,6 +42,8 @@ class Finisher:
         self._tolerance, self._budget = options["feasibility_tolerance"], budget
         self._repairing = not options["preset"]  # a published method is shown as it ends
         self._improving = self._repairing and options["polish"]
+        self._stepping = options["method"] != "local"
+        self._blunt: Vector | None = None  # a point that could not be sharpened
         self.evaluations = 0
 
     def repaired(self, x: Vector, promising: bool) -> Finished:
@@ -55,11 +59,18 @@ class Finisher:
             point = self._projected(point, promising)
         return Finished(point, leaning=self._leaning(point))
 
+    def exact(self, x: Vector) -> Finished | None:
+        """For a point that a solver has converged to. Checking it only once saves much time."""
+        unchecked = Point(x, [], [], [], self._tolerance)
+        sharp = self._sharpened(unchecked, None) if self._unreduced.has_objective else None
+        self._blunt = None if sharp else x
+        return sharp
+
     def finished(self, start: Finished) -> Finished:
         """For a feasible point: made exact if it can be, and with its verdict."""
         result = start
         while True:
-            result = self._first_order(result)
+            result = result if result.multipliers else self._first_order(result)
             try:
                 better = self._better_neighbour(result.point)
             except TimeoutError:
@@ -80,10 +91,10 @@ class Finisher:
     def _first_order(self, start: Finished) -> Finished:
         site, unreduced, point = self._site, self._unreduced, start.point
         if not unreduced.has_objective:
-            if self._repairing and not unreduced.has_black_box:
+            if self._repairing and not unreduced.has_black_box and not self._is_exact(point):
                 point = self._projected(point, True)
             return Finished(point, unreduced.for_user(None), leaning=self._leaning(point))
-        if sharp := self._sharpened(point, None):
+        if point.x is not self._blunt and (sharp := self._sharpened(point, None)):
             return sharp
         if self._repairing and not unreduced.has_black_box and point.violation > 0:
             point = self._projected(point, True)
@@ -123,12 +134,16 @@ class Finisher:
         at_zero = site.expand(np.where(tiny, 0.0, x))
         return [] if at_zero.defined else np.flatnonzero(tiny & at_zero.steep).tolist()
 
+    def _is_exact(self, point: Point) -> bool:
+        exact = not self._site.missed(self._site.expand(point.x), _EXACT).any()
+        return exact and point.violation <= self._tolerance
+
     def _projected(self, point: Point, promising: bool) -> Point:
         return self._moved(point, project(self._site, point.x).x, promising) or point
 
     def _moved(self, point: Point, x: Vector, promising: bool) -> Point | None:
         """The point at x; None if that is infeasible, or needs an allowance for no real change."""
-        same = np.array_equal(x, point.x)
+        same = np.array_equal(x, point.x) and point.pairs
         moved = self._past_rounding(point if same else self._check(x, promising))
         newly_allowed = moved.violation > self._tolerance >= point.violation
         if newly_allowed and np.allclose(x, point.x, rtol=_SAME, atol=0):
@@ -156,7 +171,7 @@ class Finisher:
 
     def _better_neighbour(self, point: Point) -> Point | None:
         site, steps = self._site, self._formulation.steps(point.x)
-        if not steps or not self._unreduced.has_objective:
+        if not (steps and self._stepping and self._unreduced.has_objective):
             return None
         for x in better_steps(site, point.x, steps, self._unreduced.users_own_outputs):
             if (neighbour := self._check(x, True)).feasible:

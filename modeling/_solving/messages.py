@@ -22,6 +22,7 @@ _ENDINGS: dict[Stop | None, str] = {
     Stop.EVALUATION_LIMIT: "The search stopped at the evaluation limit.",
     Stop.INTERRUPTED: "The search was interrupted.",
 }
+_LOCAL = "This was one local solve. Give other starting values, or search with method='auto'."
 _LINEAR = (
     "The model is linear: HiGHS, as SolverFactory('highs'), is made for that and proves its answer."
 )
@@ -31,19 +32,34 @@ _LOG_MEAN = (
 )
 
 
-def message(formulation: Formulation, status: Status, stop: Stop | None, finished: Finished) -> str:
+def message(
+    formulation: Formulation,
+    status: Status,
+    stop: Stop | None,
+    finished: Finished,
+    method: str = "auto",
+) -> str:
     point = finished.point
     lines = [f"{_headline(formulation, status, finished)} {_ENDINGS.get(stop, '')}".rstrip()]
     if point.feasible:
         lines += _allowances(point) + _inaccuracies(finished)
+        if method == "local" and formulation.symbolic.integer.any():
+            lines.append("The discrete variables were held at their values.")
     else:
         lines += _causes(formulation, point)
         if status == "no_solution" and stop:
-            lines.append(_advice(stop, point))
+            lines.append(
+                _LOCAL if method == "local" and stop is Stop.SOLVED else _advice(stop, point)
+            )
     unsure = status in ("feasible", "no_solution") and stop not in (Stop.TARGET, Stop.INTERRUPTED)
     if unsure and Operation.SIGNIFICANT in formulation.symbolic.graph.operations:
         lines.append(_LOG_MEAN)
-    if formulation.variables and formulation.is_linear and not formulation.reformulated:
+    if (
+        method != "local"
+        and formulation.variables
+        and formulation.is_linear
+        and not formulation.reformulated
+    ):
         lines.append(_LINEAR)
     return "\n".join(lines + _unused_with_crossed_bounds(formulation))
 
@@ -103,6 +119,12 @@ def _inaccuracies(finished: Finished) -> list[str]:
             f"It leans on the tolerance in {_listed(finished.leaning)}: the violation there is "
             "small only because the terms are, so the values may be far off. Check those for a "
             "conflict, or give their variables starting values or scaling factors."
+        )
+    if finished.degenerate:
+        lines.append(
+            "Warning: only a degenerate root was found. The Jacobian is singular in the part with "
+            f"{_listed(finished.degenerate)}, as it is where a flow vanishes or an equation is "
+            "redundant. Check that the values are physical, or give starting values."
         )
     if finished.unresolved:
         lines.append(

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 
 from evominlp._options import Options
 from evominlp._records import Improvement
+from evominlp._solving.candidates import Candidate, Findings
 from evominlp._solving.preparing import Prepared, false_constants
 from evominlp._solving.presets import run_preset
 from evominlp._solving.resources import resources_for
@@ -26,7 +27,8 @@ Report = Callable[[Improvement], None]  # told the best point so far, many times
 
 _BRIEF_SEARCH = 2000  # evaluations
 _VERIFYING, _OVERTIME = 1.5, 0.2  # times the translation's time; seconds past the limit
-_MOST_VERIFYING = 0.5  # of the time that is left
+_MOST_VERIFYING = 0.5  # of the time that is left, unless checking alone takes longer
+_LOWERING = 0.8  # of the time for presolve and lowering
 
 
 def start_clock(options: Options) -> Monitor:
@@ -35,10 +37,10 @@ def start_clock(options: Options) -> Monitor:
 
 
 @contextlib.contextmanager
-def leaving_time_to_verify(monitor: Monitor) -> Iterator[None]:
+def leaving_time_to_verify(monitor: Monitor, checking: float) -> Iterator[None]:
     """Meanwhile the limit is nearer. Verifying an answer takes about as long as translating."""
     needed = max(_VERIFYING * monitor.seconds() - _OVERTIME, 0.0)
-    reserved = min(needed, _MOST_VERIFYING * max(monitor.remaining(), 0.0))
+    reserved = min(needed, max(_MOST_VERIFYING * monitor.remaining(), checking - _OVERTIME, 0.0))
     if monitor.time_limit is not None:
         monitor.time_limit -= reserved
     yield
@@ -74,7 +76,7 @@ def improvement(progress: Progress, prepared: Prepared) -> Improvement:
 @contextlib.contextmanager
 def halting_callbacks(problem: Problem, monitor: Monitor) -> Iterator[None]:
     """Meanwhile, a black box is no longer called once the monitor's time is up."""
-    if problem.callbacks is None:
+    if not problem.callbacks:
         yield
         return
     previous, problem.callbacks.halt = problem.callbacks.halt, monitor.halt
@@ -91,7 +93,10 @@ def run_search(
     monitor: Monitor,
     report: Report | None = None,
     keeper: SnapshotKeeper | None = None,
+    spent: int = 0,
 ) -> Outcome:
+    """`spent` evaluations have gone before."""
+
     def relay(progress: Progress) -> None:
         best = improvement(progress, prepared)
         if report is not None:
@@ -104,12 +109,26 @@ def run_search(
     if options["preset"]:
         return run_preset(prepared, options, monitor)
     settings = search_settings(options, prepared)
+    if settings.max_evaluations:
+        left = max(settings.max_evaluations - spent, 1)
+        settings = dataclasses.replace(settings, max_evaluations=left)
     if not false_constants(prepared.formulation, settings.feasibility_tolerance):
         if keeper and keeper.earlier:
             monitor.carry_on_from(keeper.earlier.seconds)
         # The search's own watch begins only after its first points.
         with resources_for(options) as resources, halting_callbacks(prepared.problem, monitor):
             options["threads"] = resources.threads  # for the result, which can then be repeated
-            return search(prepared.problem, settings, monitor, prepared.start, resources, keeper)
+            outcome = search(prepared.problem, settings, monitor, prepared.start, resources, keeper)
+            return dataclasses.replace(outcome, evaluations=outcome.evaluations + spent)
     outcome = search(prepared.problem, shortened(settings), monitor, prepared.start)
     return dataclasses.replace(outcome, stop=Stop.SOLVED)
+
+
+def findings_of(outcome: Outcome, prepared: Prepared, options: Options) -> Findings:
+    tolerance, restore = options["feasibility_tolerance"], prepared.presolved.restore
+    return Findings(
+        [Candidate(restore(s.x), s.violation <= tolerance, s.refined) for s in outcome.solutions],
+        outcome,
+        [improvement(progress, prepared) for progress in outcome.history],
+        _LOWERING * prepared.seconds,
+    )

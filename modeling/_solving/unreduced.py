@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evominlp import metaheur
-from evominlp._solving.preparing import Prepared
 from evominlp._solving.searching import halting_callbacks
 from evominlp.metaheur import Monitor, Site, first_order_test
 from evominlp.translate import (
     CONSTANT,
     GUARDING_STEPS,
     Flags,
+    Formulation,
     Presolved,
     Vector,
     estimate_magnitudes,
@@ -30,32 +30,44 @@ class Multipliers(NamedTuple):
 
     duals: list[tuple[Any, float]]  # (constraint, dual)
     reduced_costs: list[tuple[Any, float]]  # (variable, reduced cost)
+    sign: float  # -1 where the user maximises
 
 
 class Unreduced:
-    def __init__(self, prepared: Prepared) -> None:
-        self.formulation, self._units = prepared.formulation, prepared.presolved.units
-        self.model = self.formulation.symbolic
+    def __init__(self, formulation: Formulation, site: Site | None = None) -> None:
+        """`site` is one that was made for the same structure, whose programs are used again."""
+        self.formulation, self.model = formulation, formulation.symbolic
         self.has_objective = self.model.graph.operations[self.model.objectives[0]] is not CONSTANT
-        self.has_black_box = bool(self.model.graph.functions)
+        self.has_black_box = bool(self.model.graph.callbacks)
+        self.presolved: Presolved | None = None  # whose tighter bounds may show a hidden origin
+        self._site = site and site.within(self.model.lower, self.model.upper)
 
-    @functools.cached_property
+    @property
+    def is_lowered(self) -> bool:
+        return self._site is not None
+
+    @property
     def site(self) -> Site:
-        with paused_collection():
-            guarded = Presolved(self.model, GUARDING_STEPS).model
-            problem = lower(guarded, hessian=self.has_objective and not self.has_black_box)
-        magnitudes = estimate_magnitudes(self.model)
-        # Presolve has seen tighter bounds, and so may know of an origin that the model hides.
-        found = (self._units.origins != 0) & (magnitudes.origins == 0)
-        origins = np.where(found, self._units.origins, magnitudes.origins)
-        return Site(problem, origins, np.where(found, self._units.sizes, magnitudes.variables))
+        if self._site is None:
+            with paused_collection():
+                guarded = Presolved(self.model, GUARDING_STEPS).model
+                problem = lower(guarded, hessian=self.has_objective and not self.has_black_box)
+            origins, sizes, *_ = estimate_magnitudes(self.model)
+            if self.presolved:
+                units = self.presolved.units
+                found = (units.origins != 0) & (origins == 0)
+                origins[found], sizes[found] = units.origins[found], units.sizes[found]
+            self._site = Site(problem, origins, sizes)
+        return self._site
 
     @contextlib.contextmanager
-    def until(self, deadline: float) -> Iterator[Site]:
-        """`deadline` is on `time.perf_counter`."""
+    def until(self, deadline: float, clock: Monitor | None = None) -> Iterator[Site]:
+        """`deadline` is on `time.perf_counter`. A `clock` that is given halts the kernels too."""
         site = self.site
-        site.deadline, clock = deadline, Monitor(deadline - time.perf_counter())
-        with np.errstate(all="ignore"), halting_callbacks(site.problem, clock):
+        site.deadline, site.halt = deadline, clock.halt if clock else np.zeros(1, bool)
+        watching = clock.watching() if clock else contextlib.nullcontext()
+        clock = clock or Monitor(deadline - time.perf_counter())
+        with np.errstate(all="ignore"), watching, halting_callbacks(site.problem, clock):
             yield site
 
     @functools.cached_property
@@ -96,4 +108,5 @@ class Unreduced:
                 for pair, auxiliary in zip(columns, formulation.auxiliary, strict=True)
                 if not auxiliary and pair[0].is_numeric_type()
             ],
+            float(sign),
         )

@@ -93,7 +93,7 @@ class Cell:
 
     @functools.cached_property
     def _unreduced(self) -> Unreduced:
-        return Unreduced(self.prepared)
+        return Unreduced(self.prepared.formulation)
 
     def judge(self, seed: int, finished: Finished) -> Run:
         """Check the answer on the user's own model, as a solve does."""

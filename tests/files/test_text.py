@@ -50,7 +50,7 @@ def test_declared_encoding_is_obeyed(save):
     [
         ("a\nb\n".encode("utf-16")[:-1], "line 2: the file is marked as utf-16-le"),
         (b"first line\nsecond\0line", "line 2: a NUL byte"),
-        (gzip.compress(b"g3 1 1 0"), "compressed"),
+        (gzip.compress(b"g3 1 1 0", mtime=0), "compressed"),
         (b"# coding: martian\n", "declares the encoding 'martian'"),
         (b"#" * 101, "larger than the limit"),
     ],

@@ -108,7 +108,7 @@ def compiled_function(m):
         (nan_data, ["'budget'", "NaN"]),
         (crossed_bounds, ["'x[3]'", "bound"]),
         (undiscretised, ["'rise'", "dae."]),
-        (compiled_function, ["steam", "compiled"]),
+        (compiled_function, ["steam", "absent_library"]),
     ],
 )
 def test_refused_by_name_with_the_model_unchanged(spoil, words):

@@ -15,7 +15,7 @@ from evominlp.metaheur._presets.recipe import Recipe
 
 @pytest.mark.parametrize(
     ("typo", "meant"),
-    [("timelimit", "time_limit"), ("Seed", "seed"), ("max_iter", "max_evaluations")],
+    [("timelimit", "time_limit"), ("Seed", "seed"), ("maxiter", "max_evaluations")],
 )
 def test_a_typo_gets_the_nearest_name(typo, meant):
     with pytest.raises(ValueError, match=f"'{typo}'. Did you mean '{meant}'"):

@@ -172,7 +172,7 @@ def test_solving_again_sees_new_data_without_sympy(monkeypatch):
 def test_a_point_that_fails_on_the_users_model_gives_way_to_the_next(monkeypatch):
     m = two_wells()
     m.away = pyo.Constraint(expr=pyo.cos(3 * m.x) <= 0.5)
-    claimed = [Solution(np.array([x]), -9.0, 0.0, True) for x in (0.0, 1.0)]
+    claimed = [Solution(np.array([x]), -9.0, 0.0, False) for x in (0.0, 1.0)]
     for kept, expected in ((2, (True, 1.0)), (1, (False, None))):
         outcome = Outcome(claimed[:kept], Stop.STALLED, 2, [])
         monkeypatch.setattr(searching, "search", lambda *given, outcome=outcome, **more: outcome)

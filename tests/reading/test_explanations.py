@@ -117,7 +117,7 @@ REFUSALS = {
     "Var 'n' has members that are not numbers": lambda m: domain(m, ["steel", 2]),
     "Var 'n' has no member between": lambda m: domain(m, [1, 2.5, 7], (3, 4)),
     "Var 'n' has no member": lambda m: domain(m, []),
-    "'part'.*compiled library.*Wrap": lambda m: row(
+    "'part'.*steam.so.*Install": lambda m: row(
         m, added(m, pyo.ExternalFunction(library="steam.so", function="h"))(m.x) <= 1
     ),
     "Expression 'part'.*is empty": lambda m: row(m, added(m, pyo.Expression()) + m.x <= 1),

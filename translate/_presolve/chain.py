@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from evominlp.translate._deadline import check_deadline
 from evominlp.translate._jit.arrays import Vector, indices
 from evominlp.translate._presolve.defined_variables import remove_aliases, remove_free_results
 from evominlp.translate._presolve.domains import add_domain_rows, guard_cancellation
@@ -61,6 +62,7 @@ class Presolved:
         )
         with np.errstate(all="ignore"):
             for step in steps:
+                check_deadline()
                 self.model, definitions, units = step(self.model)
                 if definitions:
                     restored = original.graph.substitute(restored, definitions)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evominlp.translate._jit.arrays import Flags, Vector
+from evominlp.translate._jit.arrays import Flags, Indices, Vector
 from evominlp.translate._symbolic.graph import Node
 from evominlp.translate._symbolic.model import SymbolicModel
 
@@ -47,3 +47,18 @@ def eliminate(model: SymbolicModel, definitions: dict[Node, Node]) -> Reduction:
         rows=roots[len(model.objectives) :],
     )
     return Reduction(reduced, definitions)
+
+
+def restricted(model: SymbolicModel, x: Vector, rows: Indices, columns: Indices) -> SymbolicModel:
+    """Those rows in those variables, with all others held at x and no objective."""
+    graph, variables = model.graph, [model.variables[j] for j in columns]
+    held = dict(zip(model.variables, x.tolist(), strict=True))
+    starts = {node: held.pop(node) for node in variables}
+    bodies = [model.rows[i] for i in rows]
+    constants = {node: graph.constant(held[node]) for node in graph.needed(bodies) if node in held}
+    bounds = model.lower[columns], model.upper[columns], model.integer[columns]
+    limits = model.row_lower[rows], model.row_upper[rows]
+    bodies = graph.substitute(bodies, constants)
+    return SymbolicModel(
+        graph, variables, *bounds, [graph.zero], bodies, *limits, starts, model.sizes
+    )

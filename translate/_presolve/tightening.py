@@ -21,8 +21,8 @@ def tighten_bounds(model: SymbolicModel) -> Reduction:
     lower, upper = known.of(model.variables)
     rooted, jumping = (np.isin(model.variables, list(nodes)) for nodes in at_edges(model))
     share = _NEGLIGIBLE * ((jumping | rooted & (lower == upper)) & ~model.integer)
-    lower = np.fmax(np.fmin(lower - share * np.abs(lower), lower), model.lower)
-    upper = np.fmin(np.fmax(upper + share * np.abs(upper), upper), model.upper)
+    lower = np.fmax(np.fmin(lower - share * (1 + np.abs(lower)), lower), model.lower)
+    upper = np.fmin(np.fmax(upper + share * (1 + np.abs(upper)), upper), model.upper)
     return Reduction(replace(model, lower=lower, upper=upper), {})
 
 

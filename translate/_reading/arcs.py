@@ -7,7 +7,8 @@ from typing import Any
 from pyomo.network import Arc, Port
 
 from evominlp.translate._errors import ModelError
-from evominlp.translate._reading.builder import Auxiliary, FormulationBuilder, Row
+from evominlp.translate._reading.auxiliary import Auxiliary
+from evominlp.translate._reading.builder import FormulationBuilder, Row
 from evominlp.translate._reading.naming import describe
 from evominlp.translate._reading.scopes import Scope
 from evominlp.translate._symbolic.graph import MULTIPLY, Node

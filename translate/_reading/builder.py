@@ -1,29 +1,14 @@
 """A formulation while it is being written: its columns, and rows that may be conditional."""
 
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from evominlp.translate._deadline import check_deadline
 from evominlp.translate._reading import limits
+from evominlp.translate._reading.auxiliary import Auxiliary
 from evominlp.translate._reading.expressions import ExpressionReader
 from evominlp.translate._reading.scopes import Scope
 from evominlp.translate._symbolic.graph import Graph, Node
 from evominlp.translate._symbolic.model import Choice, Link
-
-
-@dataclass(frozen=True, eq=False)
-class Auxiliary:
-    """A column that is none of the user's variables."""
-
-    owner: Any  # the component that needs it
-    role: str
-    lower: float = 0.0
-    upper: float = 1.0
-    integer: bool = True
-    value: float | None = None  # what goes with the current values of the user's variables
-
-    @property
-    def name(self) -> str:
-        return f"{self.owner.name} ({self.role})"
 
 
 class Row(NamedTuple):
@@ -38,9 +23,11 @@ class Row(NamedTuple):
 
 
 class FormulationBuilder:
-    def __init__(self, block: Any) -> None:
+    def __init__(self, block: Any, parametric: bool = False) -> None:
         self.graph = Graph()
-        self.reader = ExpressionReader(self.graph, block)
+        self.reader = ExpressionReader(self.graph, block, parametric)
+        # Bounds are always numbers.
+        self.constants = ExpressionReader(self.graph, block) if parametric else self.reader
         self.read = self.reader.read
         self.sum = self.graph.flat_sum  # so that linear rows stay flat
         self.rows: list[Row] = []
@@ -48,6 +35,7 @@ class FormulationBuilder:
         self.choices: list[Choice] = []
 
     def add(self, row: Row) -> None:
+        check_deadline()
         if len(self.rows) >= limits.ROWS:
             raise limits.too_large("The model", limits.ROWS, "rows")
         self.rows.append(row)

@@ -8,8 +8,9 @@ import pyomo.environ as pyo
 from pyomo.dae import DerivativeVar
 
 from evominlp.translate._jit.arrays import Vector
+from evominlp.translate._reading.auxiliary import Auxiliary
 from evominlp.translate._reading.bounds import read_bounds, uncrossed, whole_bounds
-from evominlp.translate._reading.builder import Auxiliary, FormulationBuilder
+from evominlp.translate._reading.builder import FormulationBuilder
 from evominlp.translate._reading.domains import Domain, restrict
 from evominlp.translate._reading.expressions import undiscretised
 from evominlp.translate._reading.scopes import Scope
@@ -72,7 +73,7 @@ def read_columns(builder: FormulationBuilder, root: Scope, close_gaps: bool) -> 
                 kinds[id(variable.domain)] = _kind(builder, variable)
             least, most, integer, has_gaps = kinds[id(variable.domain)]
             # The slots, because .bounds raises on bad data without saying which.
-            lower, upper = read_bounds(reader, variable._lb, variable._ub, variable)
+            lower, upper = read_bounds(builder.constants, variable._lb, variable._ub, variable)
             lower, upper = uncrossed(max(lower, least), min(upper, most), variable)
             integer |= reader.variable_nodes[column] in reader.logical
             if integer:
@@ -105,5 +106,5 @@ def _kind(builder: FormulationBuilder, variable: Any) -> tuple[float, float, boo
             return -np.inf, np.inf, False, True  # `restrict` says what is wrong with it
     integer = variable.is_integer()
     least, most = domain.bounds()
-    lower, upper = read_bounds(builder.reader, least, most, variable)
+    lower, upper = read_bounds(builder.constants, least, most, variable)
     return lower, upper, integer, not (integer or variable.is_continuous())

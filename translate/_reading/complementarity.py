@@ -5,8 +5,9 @@ from functools import partial
 from typing import Any
 
 from evominlp.translate._errors import ModelError
+from evominlp.translate._reading.auxiliary import Auxiliary
 from evominlp.translate._reading.bounds import read_bounds, uncrossed
-from evominlp.translate._reading.builder import Auxiliary, FormulationBuilder, Row
+from evominlp.translate._reading.builder import FormulationBuilder, Row
 from evominlp.translate._reading.marked_rows import Condition
 from evominlp.translate._reading.naming import describe
 from evominlp.translate._reading.scopes import Scope

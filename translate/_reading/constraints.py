@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from pyomo.common.numeric_types import native_types
 from pyomo.core.expr import RangedExpression
 
 from evominlp.translate._reading.bounds import read_bounds, uncrossed
@@ -14,7 +15,15 @@ def read_constraint(builder: FormulationBuilder, scope: Scope, constraint: Any) 
     ranged = relation.__class__ is RangedExpression
     lower, body, upper = relation.args if ranged else constraint.to_bounded_expression()
     node = builder.read(body, constraint)
-    lower, upper = read_bounds(builder.reader, lower, upper, constraint)
+    limit = lower if upper is None else upper
+    if builder.reader.parametric and not ranged and limit.__class__ not in native_types:
+        node = builder.difference(node, builder.read(limit, constraint))
+        lower, upper = (None if side is None else 0.0 for side in (lower, upper))
+    elif builder.reader.parametric:
+        builder.reader.folded += [
+            side for side in (lower, upper) if side.__class__ not in native_types
+        ]
+    lower, upper = read_bounds(builder.constants, lower, upper, constraint)
     if scope.parent is None:  # in a disjunct, crossed bounds only rule that disjunct out
         lower, upper = uncrossed(lower, upper, constraint)
     builder.add(Row(constraint, scope, lower, node, upper))

@@ -9,8 +9,9 @@ import numpy as np
 
 from evominlp.translate._errors import ModelError
 from evominlp.translate._reading import limits
+from evominlp.translate._reading.auxiliary import Auxiliary
 from evominlp.translate._reading.bounds import ROUNDING
-from evominlp.translate._reading.builder import Auxiliary, FormulationBuilder, Row
+from evominlp.translate._reading.builder import FormulationBuilder, Row
 from evominlp.translate._reading.naming import describe
 from evominlp.translate._reading.scopes import Scope
 from evominlp.translate._symbolic.graph import Node, Term

@@ -9,11 +9,12 @@ from pyomo.dae import Integral
 
 from evominlp.translate._errors import ModelError
 from evominlp.translate._reading import limits
+from evominlp.translate._reading.auxiliary import DATA, Auxiliary
 from evominlp.translate._reading.booleans import binary_of, booleans_by_binary, fixed_member
 from evominlp.translate._reading.external import BlackBoxes, numeric_arguments
 from evominlp.translate._reading.naming import describe
 from evominlp.translate._reading.operators import FUNCTIONS, Rule, rule_for
-from evominlp.translate._symbolic.black_box import BlackBox
+from evominlp.translate._symbolic.black_box import Function
 from evominlp.translate._symbolic.graph import Graph, Node, Term
 
 _LINEAR, _MONOMIAL = expr.LinearExpression, expr.MonomialTermExpression
@@ -28,10 +29,15 @@ def undiscretised(component: Any, place: str = "") -> ModelError:
 
 
 class ExpressionReader:
-    """Params and fixed variables become constants, with the values that they have now."""
+    """Params and fixed variables become constants, with the values that they have now.
 
-    def __init__(self, graph: Graph, block: Any) -> None:
-        self.graph = graph
+    If it is `parametric`, those that can change become columns that are held at their values.
+    """
+
+    def __init__(self, graph: Graph, block: Any, parametric: bool = False) -> None:
+        self.graph, self.parametric = graph, parametric
+        self.folded: list[Any] = []  # what can change, and has become a constant
+        self.named: list[Any] = []  # the Expressions met
         self.variables: list[Any] = []  # the free ones, in the order met
         self.variable_nodes: list[Node] = []
         self.twins: dict[Node, list[Any]] = {}  # the Booleans that binary columns stand for
@@ -88,9 +94,9 @@ class ExpressionReader:
         self.variable_nodes.append(node)
         return node
 
-    def black_box(self, call: Any, owner: Any) -> tuple[BlackBox, list[Any]]:
+    def black_box(self, call: Any, owner: Any) -> tuple[Function, list[Any]]:
         """The function of an ExternalFunction call, and the expressions that it takes."""
-        operands = numeric_arguments(call, owner)
+        operands = numeric_arguments(call)
         return self._black_boxes.of(call), operands
 
     @staticmethod
@@ -109,6 +115,7 @@ class ExpressionReader:
                 grid = expression.parent_component().get_continuousset()
                 if "scheme" not in grid.get_discretization_info():
                     raise undiscretised(expression, f", used in {describe(owner)},")
+            self.named.append(expression)
             return (lambda graph, _, nodes: nodes[0]), expression.args
         if isinstance(expression, expr.ExternalFunctionExpression):
             box, operands = self.black_box(expression, owner)
@@ -147,6 +154,11 @@ class ExpressionReader:
                 self.logical.add(node)
         elif not leaf.is_variable_type() or leaf.fixed:
             node = self._data(leaf, owner)
+            value = self.graph.numbers[node]
+            if self.parametric and _can_change(leaf) and abs(value) < limits.INFINITE_BOUND:
+                node = self.free_variable(Auxiliary(leaf, DATA, value, value, False, value))
+            elif _can_change(leaf):
+                self.folded.append(leaf)
         else:
             node = self.free_variable(leaf)
         self.seen[id(leaf)] = node, leaf
@@ -205,6 +217,11 @@ class ExpressionReader:
             "evominlp takes. Look for an Expression that contains itself, or give intermediate "
             "results variables of their own."
         )
+
+
+def _can_change(leaf: Any) -> bool:
+    changing = leaf.is_variable_type() or (leaf.is_parameter_type() and not leaf.is_constant())
+    return bool(changing and leaf.is_numeric_type())
 
 
 def _refusal(kind: str, owner: Any) -> ModelError:

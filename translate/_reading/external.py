@@ -1,4 +1,4 @@
-"""A Python-callback ExternalFunction as a function of its numeric arguments alone."""
+"""An ExternalFunction as a function of its numeric arguments alone."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,10 +6,10 @@ from typing import Any
 from pyomo.common.numeric_types import native_numeric_types, native_types
 from pyomo.core.base.external import PythonCallbackFunction
 from pyomo.core.expr.numvalue import NonNumericValue
+from pyomo.core.expr.numvalue import value as value_of
 
-from evominlp.translate._errors import ModelError
-from evominlp.translate._reading.naming import describe
-from evominlp.translate._symbolic.black_box import BlackBox
+from evominlp.translate._reading.libraries import compiled_function
+from evominlp.translate._symbolic.black_box import BlackBox, Function
 
 _REMEMBERED = 1024  # values
 
@@ -66,8 +66,11 @@ class BlackBoxes:
     def __init__(self) -> None:
         self._known: dict[tuple, BlackBox] = {}
 
-    def of(self, call: Any) -> BlackBox:
+    def of(self, call: Any) -> Function:
         component = call._fcn
+        if not isinstance(component, PythonCallbackFunction):
+            texts = (None if _is_number(each) else str(value_of(each)) for each in call.args)
+            return compiled_function(component, tuple(texts))
         others = {
             position: argument if argument.__class__ in native_types else argument.value
             for position, argument in enumerate(call.args[:-1])
@@ -86,14 +89,10 @@ class BlackBoxes:
         return self._known[key]
 
 
-def numeric_arguments(call: Any, owner: Any) -> list[Any]:
-    if not isinstance(call._fcn, PythonCallbackFunction):
-        raise ModelError(
-            f"ExternalFunction '{call._fcn.name}', used in {describe(owner)}, is in a compiled "
-            "library, which evominlp cannot call. Wrap the routine in a Python function and "
-            "declare ExternalFunction(function), or write it as a Pyomo expression."
-        )
-    return list(filter(_is_number, call.args[:-1]))  # Pyomo appends the function's own number
+def numeric_arguments(call: Any) -> list[Any]:
+    # To a Python function's arguments Pyomo appends the function's own number.
+    appended = isinstance(call._fcn, PythonCallbackFunction)
+    return list(filter(_is_number, call.args[: len(call.args) - appended]))
 
 
 def _is_number(argument: Any) -> bool:

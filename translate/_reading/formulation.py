@@ -15,12 +15,14 @@ from evominlp.translate._errors import ModelError
 from evominlp.translate._garbage import paused_collection
 from evominlp.translate._jit.arrays import Flags, Vector, vector
 from evominlp.translate._reading.arcs import read_arcs
-from evominlp.translate._reading.builder import Auxiliary, FormulationBuilder
+from evominlp.translate._reading.auxiliary import Auxiliary
+from evominlp.translate._reading.builder import FormulationBuilder, Row
 from evominlp.translate._reading.columns import Columns, read_columns
 from evominlp.translate._reading.complementarity import read_complementarity, read_marked_row
 from evominlp.translate._reading.conditions import unconditional
 from evominlp.translate._reading.constraints import read_constraint
 from evominlp.translate._reading.disjunctions import read_disjunctions
+from evominlp.translate._reading.grey_boxes import grey_box_residuals, is_grey_box
 from evominlp.translate._reading.logic import LogicReader
 from evominlp.translate._reading.marked_rows import MarkedRows
 from evominlp.translate._reading.naming import describe
@@ -46,6 +48,8 @@ class Formulation:
     plain_rows: Flags
     reformulated: bool  # the model has more than Constraints over intervals and integers
     _columns: Columns
+    named: list[Any]  # the Expressions that it uses
+    folded: list[Any]  # data that can change, and is a constant in it
 
     def assignments(self, x: Vector) -> list[tuple[Any, Any]]:
         """The (variable, value) pairs that put the point x into the user's model.
@@ -87,12 +91,17 @@ class Formulation:
 
 
 def formulate(
-    block: BlockData, objectives: Sequence[Any] | None = None, *, as_written: bool = False
+    block: BlockData,
+    objectives: Sequence[Any] | None = None,
+    *,
+    as_written: bool = False,
+    parametric: bool = False,
 ) -> Formulation:
     """Read a block as it is now, for its active objectives unless others are given.
 
     With `as_written` there is one column per variable and one row per Constraint: components
-    that need more are refused, and a domain's gaps are left open.
+    that need more are refused, and a domain's gaps are left open. With `parametric`, Params
+    and fixed variables are columns; that is only for a model that needs no reformulation.
     """
     with paused_collection():  # or the collector walks the user's whole model again and again
         found = scopes(block)
@@ -100,11 +109,13 @@ def formulate(
             _refuse_reformulated(found[0])
         if objectives is None:
             objectives = found[0].active(pyo.Objective)
-        return _formulate(found, list(objectives), as_written)
+        return _formulate(found, list(objectives), as_written, parametric)
 
 
-def _formulate(found: list[Scope], objectives: list[Any], as_written: bool) -> Formulation:
-    builder, root = FormulationBuilder(found[0].block), found[0]
+def _formulate(
+    found: list[Scope], objectives: list[Any], as_written: bool, parametric: bool
+) -> Formulation:
+    builder, root = FormulationBuilder(found[0].block, parametric), found[0]
     graph, logic = builder.graph, LogicReader(builder)
     marked = MarkedRows(root.block)
     signs = [float(objective.sense) for objective in objectives]
@@ -125,6 +136,9 @@ def _formulate(found: list[Scope], objectives: list[Any], as_written: bool) -> F
         for condition in scope.active(Complementarity):
             read_complementarity(builder, scope, condition)
         read_arcs(builder, scope)
+        for box in (box for kind in filter(is_grey_box, scope.kinds) for box in scope.active(kind)):
+            for residual in grey_box_residuals(box):
+                builder.add(Row(box, scope, 0.0, builder.read(residual, box), 0.0))
     switches = read_disjunctions(builder, found)
     columns = read_columns(builder, root, close_gaps=not as_written)
     rows, unchanged = unconditional(builder, columns, switches)
@@ -157,6 +171,8 @@ def _formulate(found: list[Scope], objectives: list[Any], as_written: bool) -> F
         plain_rows=np.array(plain, bool) & np.array(unchanged, bool),
         reformulated=bool(columns.domains or marked.found or root.kinds & REFORMULATED.keys()),
         _columns=columns,
+        named=builder.reader.named,
+        folded=builder.reader.folded,
     )
 
 

@@ -8,7 +8,8 @@ from pyomo.core import expr
 from pyomo.core.expr import logical_expr as logic
 
 from evominlp.translate._reading import limits
-from evominlp.translate._reading.builder import Auxiliary, FormulationBuilder, Row
+from evominlp.translate._reading.auxiliary import Auxiliary
+from evominlp.translate._reading.builder import FormulationBuilder, Row
 from evominlp.translate._reading.naming import describe
 from evominlp.translate._reading.scopes import Scope
 from evominlp.translate._symbolic.graph import SUM, Node

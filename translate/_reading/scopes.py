@@ -15,6 +15,7 @@ from pyomo.network import Arc, Port
 
 from evominlp.translate._errors import ModelError
 from evominlp.translate._reading import limits
+from evominlp.translate._reading.grey_boxes import is_grey_box
 from evominlp.translate._reading.naming import describe
 
 # The components that are not plain rows, and the Pyomo transformation that makes them so.
@@ -111,7 +112,7 @@ def _survey(scope: Scope) -> None:
     scope.kinds = scope.block.collect_ctypes(active=True, descend_into=_PLAIN_BLOCKS)
     for kind in sorted(scope.kinds - _HANDLED, key=lambda kind: kind.__name__):
         found = scope.block.component_objects(kind, active=True, descend_into=_PLAIN_BLOCKS)
-        for component in found:
+        for component in () if is_grey_box(kind) else found:
             raise ModelError(
                 f"{describe(component)} is a kind of component that evominlp does not handle. "
                 "Transform it into ordinary constraints, or deactivate or delete it."

@@ -1,4 +1,4 @@
-"""Lets a running kernel call the Python functions of a model (black-box units)."""
+"""Lets a running kernel call the functions of a model: Python ones, and compiled ones."""
 
 import ctypes
 import math
@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from evominlp.translate._jit.arrays import Flags
+from evominlp.translate._jit.arrays import Flags, Indices
 
 _WORD = ctypes.c_int64
-_SIGNATURE = ctypes.CFUNCTYPE(
+SIGNATURE = ctypes.CFUNCTYPE(
     None, _WORD, ctypes.POINTER(_WORD), _WORD, ctypes.POINTER(ctypes.c_double), _WORD, _WORD, _WORD
 )
 
@@ -23,8 +23,20 @@ class Callbacks:
         # A slow function would overrun a time limit, so a search hangs its stop signal here.
         self.halt: Flags = np.zeros(1, bool)
         self.calls = 0  # of the functions, which a search counts as work
-        self._entry = _SIGNATURE(self._serve)
-        self.address: int = ctypes.cast(self._entry, ctypes.c_void_p).value or 0
+        self._entry = SIGNATURE(self._serve)
+        self._tables: list[Indices] = []  # older programs still point to the shorter ones
+
+    def __bool__(self) -> bool:
+        """Whether any is a black box in Python, which is slow and holds the GIL."""
+        return not all(hasattr(function, "entry") for function in self.functions)
+
+    @property
+    def address(self) -> int:
+        if not self._tables or len(self._tables[-1]) < len(self.functions):
+            python = ctypes.cast(self._entry, ctypes.c_void_p).value
+            entries = [getattr(each, "entry", (python, k)) for k, each in enumerate(self.functions)]
+            self._tables.append(np.array(entries, np.int64))
+        return int(self._tables[-1].ctypes.data)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Callbacks, (self.functions,)

@@ -9,6 +9,7 @@ from evominlp.translate._jit.arrays import Flags, Indices, Vector
 from evominlp.translate._runtime.callbacks import Callbacks
 from evominlp.translate._runtime.network import Bounds, Network
 from evominlp.translate._runtime.program import Program
+from evominlp.translate._runtime.schedule import GraphArrays
 
 
 class Space(NamedTuple):
@@ -45,6 +46,16 @@ class Rows(NamedTuple):
     jacobian: Sparsity  # one row per output
 
 
+class Source(NamedTuple):
+    """The graph that the programs were made from, and their nodes in it."""
+
+    graph: GraphArrays
+    inputs: Indices  # the variables, then the multipliers
+    outputs: Indices
+    entries: Indices
+    curvatures: Indices
+
+
 @dataclass(frozen=True)
 class Problem:
     space: Space
@@ -59,6 +70,7 @@ class Problem:
     callbacks: Callbacks | None
     network: Network  # for propagation after rounding
     node_bounds: Bounds
+    source: Source
 
     @property
     def variables(self) -> int:
@@ -75,7 +87,7 @@ class Problem:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # In another process the model's Python functions are behind another address.
-        if callbacks := state["callbacks"]:
+        if (callbacks := state["callbacks"]) is not None:
             for name in ("values", "first_order", "second_order"):
                 state[name] = state[name]._replace(callback=callbacks.address)
         self.__dict__.update(state)

@@ -14,7 +14,7 @@ from evominlp.translate._jit.arrays import (
     Vector,
     lane_matrix,
 )
-from evominlp.translate._jit.calls import call_python
+from evominlp.translate._jit.calls import call_function
 from evominlp.translate._jit.compilation import inlined, kernel, subroutine
 from evominlp.translate._jit.elementary import (
     exp,
@@ -185,7 +185,7 @@ def run(program: Program, registers: Matrix, points: int) -> None:
                 values[target] = _function(operation, values[a], values[b], number)
         elif operation == Operation.CALL:
             function = int(program.numbers[step])
-            call_python(program.callback, function, program.terms[a:b], registers, target, points)
+            call_function(program.callback, function, program.terms[a:b], registers, target, points)
         else:
             for point in range(points):
                 registers[target, point] = _scalar_function(operation, registers[a, point])

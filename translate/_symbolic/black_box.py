@@ -3,12 +3,24 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 from evominlp.translate._runtime.callbacks import value_or_undefined
 
 # Relative steps that balance truncation against rounding, for one and for two differences.
 _STEPS = {1: 6e-6, 2: 1e-4}
 _LEAST_SIZE = 1e-2  # an argument near zero still needs a step above the rounding of the value
+
+
+class Function(Protocol):
+    """What a CALL node names."""
+
+    @property
+    def name(self) -> str: ...
+
+    def partial(self, position: int) -> "Function": ...
+
+    def __call__(self, *arguments: float) -> float: ...
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ weight (the branch of an Expr_if not taken, `y*sqrt(x)` at y = 0) contributes no
 import math
 from collections.abc import Sequence
 
+from evominlp.translate._deadline import check_deadline
 from evominlp.translate._runtime.operations import Operation
 from evominlp.translate._symbolic.graph import CALL, GATE, SUM, Graph, Node, Term
 from evominlp.translate._symbolic.patterns import Recipe, partial_derivatives
@@ -30,6 +31,7 @@ class Differentiator:
         one = self._graph.one
         known: dict[Node, Gradient] = {node: {j: one} for node, j in self._columns.items()}
         for owner in sorted(regions):
+            check_deadline()
             known[owner], terms = self._sweep(regions[owner], varying, known)
             most_terms -= terms
             if most_terms < 0:

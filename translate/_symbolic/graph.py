@@ -11,12 +11,13 @@ from itertools import chain
 
 import numpy as np
 
+from evominlp.translate._deadline import check_deadline
 from evominlp.translate._jit.arrays import indices
 from evominlp.translate._runtime.callbacks import Callbacks, value_or_undefined
 from evominlp.translate._runtime.operations import NOISE, Operation
 from evominlp.translate._runtime.program import Program
 from evominlp.translate._runtime.schedule import GraphArrays, build_program, needed_nodes
-from evominlp.translate._symbolic.black_box import BlackBox
+from evominlp.translate._symbolic.black_box import Function
 
 Node = int
 Term = tuple[float, Node]  # a weight times a node
@@ -53,7 +54,7 @@ class Graph:
         self.operands: list[tuple[Node, ...]] = []
         self.weights: list[tuple[float, ...]] = []  # one per operand; 1 except in a sum
         self.numbers: list[float] = []  # a constant's value, a sum's offset, a function's index
-        self.functions: list[BlackBox] = []
+        self.functions: list[Function] = []
         self._known: dict[tuple, Node] = {}
         self._arrays = GraphArrays(indices([]), np.zeros(0), indices([0]), indices([]), np.zeros(0))
         self._callbacks: Callbacks | None = None
@@ -166,7 +167,7 @@ class Graph:
                 return self.apply(Operation.SQRT, operands[0])
         return self._node(operation, operands, _UNIT_WEIGHTS[len(operands)])
 
-    def call(self, function: BlackBox, operands: Sequence[Node]) -> Node:
+    def call(self, function: Function, operands: Sequence[Node]) -> Node:
         if all(map(self.is_constant, operands)):
             values = [self.numbers[operand] for operand in operands]
             return self.constant(value_or_undefined(function, values))
@@ -227,11 +228,12 @@ class Graph:
 
     @property
     def callbacks(self) -> Callbacks | None:
-        """What the programs of this graph call into, if they call Python at all."""
+        """What the programs of this graph call into, if they call anything."""
         if self.functions and self._callbacks is None:
             self._callbacks = Callbacks(self.functions)
         return self._callbacks
 
     def program(self, inputs: Sequence[Node], outputs: Sequence[Node]) -> Program:
-        address = self.callbacks.address if self.callbacks else 0
+        check_deadline()
+        address = 0 if self.callbacks is None else self.callbacks.address
         return build_program(self.arrays(), indices(inputs), indices(outputs), address)

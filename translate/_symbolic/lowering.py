@@ -7,7 +7,7 @@ import numpy as np
 from evominlp.translate._intervals.ranges import NodeBounds
 from evominlp.translate._jit.arrays import Indices, indices
 from evominlp.translate._runtime.operations import Operation
-from evominlp.translate._runtime.problem import Problem, Rows, Space, Sparsity
+from evominlp.translate._runtime.problem import Problem, Rows, Source, Space, Sparsity
 from evominlp.translate._symbolic.derivatives import Differentiator, Gradient, TooManyTermsError
 from evominlp.translate._symbolic.graph import SUM, Graph, Node
 from evominlp.translate._symbolic.model import SymbolicModel
@@ -68,6 +68,10 @@ def lower(model: SymbolicModel, hessian: bool = True) -> Problem:
         callbacks=graph.callbacks,
         network=known.network,
         node_bounds=known.bounds,
+        source=Source(
+            graph.arrays(),
+            *map(indices, (model.variables + multipliers, outputs, entries, curvatures)),
+        ),
     )
 
 

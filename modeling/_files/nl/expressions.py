@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from pyomo.core.base.var import VarData
 from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
@@ -10,6 +11,8 @@ from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpressio
 from evominlp._files.nl import operators
 from evominlp._files.nl.lines import Lines
 from evominlp._files.nl.operators import Node, Operator, as_number
+
+_CALL = "imported function"
 
 
 class ExpressionReader:
@@ -19,6 +22,7 @@ class ExpressionReader:
         """`share` names an expression that will be used repeatedly, to be translated once."""
         self._lines = lines
         self._share = share
+        self.functions: dict[int, Any] = {}
         self.leaves: dict[int, Node] = dict(enumerate(variables))  # defined variables join them
 
     def leaf(self, index: int) -> Node:
@@ -33,13 +37,15 @@ class ExpressionReader:
         while True:
             line = lines.next("the rest of an expression")
             kind, text = line[0], line[1:].lstrip()
-            if kind == "o":
+            if kind in "of":
                 start = lines.number
-                operator, arity = self._read_operator(text)
+                operator, arity = (self._read_operator if kind == "o" else self._read_call)(text)
                 if arity:
                     pending.append((operator, start, arity, []))
                     continue
                 node = self._apply(operator, start, [])
+            elif kind == "h" and pending and pending[-1][0].name == _CALL:
+                node = lines.string()
             elif kind == "v":
                 node = self.leaf(lines.count(text, "the number of a variable"))
             elif kind in "nsl":
@@ -94,6 +100,15 @@ class ExpressionReader:
             raise lines.error(f"'{operator.name}' has no operands")
         return operator, arity
 
+    def _read_call(self, text: str) -> tuple[Operator, int]:
+        expected = "the number of a function and of its arguments"
+        index, arity = (
+            self._lines.count(n, expected) for n in self._lines.fields(text, 2, expected)
+        )
+        if index not in self.functions:
+            raise self._lines.error(f"function {index} is called but has not been declared")
+        return Operator(_CALL, arity, self.functions[index]), arity
+
     def _read_piecewise_linear(self) -> Operator:
         lines = self._lines
         expected = "the number of slopes of a piecewise-linear term"
@@ -113,7 +128,7 @@ class ExpressionReader:
 
     def _apply(self, operator: Operator, line: int, operands: list[Node]) -> Node:
         if not operator.logical:
-            operands = [as_number(operand) for operand in operands]
+            operands = [each if type(each) is str else as_number(each) for each in operands]
         if operator.repeats:
             operands = [self._share(operand) for operand in operands]
         try:

@@ -48,6 +48,14 @@ class Lines:
         """The comment on the line last read."""
         return self._lines[self.number - 1].partition("#")[2].strip()
 
+    def string(self) -> str:
+        """The line last read, as "h", a length, a colon and that many characters."""
+        length, _, text = self._lines[self.number - 1].lstrip()[1:].partition(":")
+        count = self.count(length, "the length of a string")
+        if len(text) < count:
+            raise self.unexpected(f"a string of {count} characters")
+        return text[:count]
+
     def fields(self, text: str, count: int, expected: str) -> list[str]:
         fields = text.split()
         if len(fields) != count:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from pyomo.common.modeling import unique_component_name
 from pyomo.core import (
     Binary,
     ConcreteModel,
@@ -96,6 +97,8 @@ def _build(lines: Lines, path: Path) -> NlFile:
 
     expressions = ExpressionReader(lines, variables, share)
     segments = SegmentReader(lines, header, expressions, define).read()
+    for index, function in expressions.functions.items():
+        model.add_component(unique_component_name(model, f"function_{index}"), function)
     _describe_variables(variables, segments, *find_discrete(header, segments, lines))
 
     constraints = []

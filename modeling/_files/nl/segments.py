@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from evominlp._files.nl.expressions import ExpressionReader
+from evominlp._files.nl.functions import imported_function
 from evominlp._files.nl.header import Header
 from evominlp._files.nl.lines import Lines
 from evominlp._files.nl.operators import Node
@@ -66,15 +67,10 @@ class SegmentReader:
             "d": (self._duals, 1),
             "k": (self._column_counts, 1),
             "S": (self._suffix, 3),
+            "F": (self._function, 4),
         }
         while (line := lines.next_or_none()) is not None:
             letter = line[0]
-            if letter == "F":
-                raise lines.error(
-                    f"the model calls '{line.split()[-1][:80]}', a compiled external function, "
-                    "which cannot be called from here",
-                    "Write it as an expression, or as a Python callback in a Pyomo model.",
-                )
             if letter not in readers:
                 raise lines.unexpected(f"the start of a segment ({', '.join(readers)})")
             reader, count = readers[letter]
@@ -87,6 +83,10 @@ class SegmentReader:
         if index in seen:
             raise self._lines.error(f"this segment of {kind} {index} appears a second time")
         return index
+
+    def _function(self, number: str, _kind: str, _arity: str, name: str) -> None:
+        index = self._lines.count(number, "the number of a function")
+        self._expressions.functions[index] = imported_function(self._lines, name)
 
     def _constraint(self, number: str) -> None:
         found = self._found.constraints

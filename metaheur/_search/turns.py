@@ -1,0 +1,98 @@
+"""One search: it gives turns to the tactics that apply, by what each has been worth."""
+
+from collections.abc import Callable, Sequence
+from typing import ClassVar
+
+import numpy as np
+
+from evominlp.metaheur._core.context import Context
+from evominlp.metaheur._core.points import (
+    nearest_allowed,
+    sample_across_magnitudes,
+    sample_uniformly,
+)
+from evominlp.metaheur._search.effort import Effort
+from evominlp.metaheur._tactics.state import SearchState
+from evominlp.metaheur._tactics.table import TACTICS
+from evominlp.metaheur._tactics.tactic import Tactic
+from evominlp.translate._jit.arrays import Matrix, Vector
+
+_FIRST_POINTS = 16  # enough to tell the sizes of the rows
+
+
+class Turns:
+    kinds: ClassVar[Sequence[Callable[[SearchState], Tactic]]] = TACTICS
+
+    def __init__(self, context: Context, start: Vector | None) -> None:
+        """`start` is the user's point, NaN where they gave no value."""
+        self.context, without = context, context.settings.without
+        with context.turn_of("start"):
+            start = self._first_points(start)
+        self.state = SearchState(context, start)
+        made = [kind(self.state) for kind in self.kinds]
+        self.tactics = {
+            each.name: each for each in made if each.applies() and each.name not in without
+        }
+        shares = {name: tactic.share for name, tactic in self.tactics.items() if tactic.share}
+        self.effort = Effort(shares, adaptive="adaptation" not in without)
+
+    @property
+    def turns(self) -> int:
+        return self.state.turns
+
+    @property
+    def refining(self) -> bool:
+        return self.state.refiner is not None
+
+    def step(self) -> None:
+        """Give one tactic one turn."""
+        self.state.turns += 1
+        if self.turns == 1:
+            for tactic in self.tactics.values():
+                if tactic.opens():
+                    self._give_turn(tactic)
+                    self._after_opening()
+                    return
+        name = self.effort.choose(
+            name for name in self.effort.priors if self.tactics[name].is_ready()
+        )
+        before = self.context.accounts.work
+        reward = self._give_turn(self.tactics[name])
+        self.effort.account(name, self.context.accounts.work - before, reward)
+        self.state.pool.restart_if_stale()
+
+    def take_in(self, x: Matrix, refined: list[bool]) -> None:
+        """Learn of other islands' points, best first."""
+        scores = self.context.record(x, np.array(refined))
+        # A new island learns what there is to beat, but looks for basins of its own.
+        leads = self.turns and self.state.pool.offer(x, scores, None)[1]
+        if leads and self.context.settings.method != "auto":  # nothing breeds from the pool then
+            self.state.migrant = x[0]
+
+    def _after_opening(self) -> None:
+        """Where turns on the whole model are dear, those on a part of it need not wait for them."""
+        if any(tactic.on_a_part for tactic in self.tactics.values()):
+            for name, share in self.effort.priors.items():
+                if not self.tactics[name].on_a_part:
+                    self.effort.debt[name] = self.context.accounts.work / share
+
+    def _give_turn(self, tactic: Tactic) -> float:
+        with self.context.turn_of(tactic.name), self.context.failures.tolerated():
+            return tactic.take_turn()
+        return 0.0
+
+    def _first_points(self, start: Vector | None) -> Vector | None:
+        """Returns the start, with a value for every variable."""
+        context, space, generator = self.context, self.context.problem.space, self.context.generator
+        x = sample_across_magnitudes(space, min(_FIRST_POINTS, context.evaluations_left), generator)
+        context.scorer.calibrate(x)
+        if start is None or np.isnan(start).all():
+            start = None
+        else:
+            given = np.where(np.isfinite(start), start, sample_uniformly(space, 1, generator)[0])
+            x[0] = start = nearest_allowed(space, given)
+        if len(x) > 2:  # doing nothing is feasible in many models
+            x[-1] = nearest_allowed(space, np.zeros(len(space.lower)))
+        context.spend(len(x), 0.0)
+        context.record(x)
+        return start

@@ -1,0 +1,1 @@
+"""Solves from one point, on the unreduced model: square systems by blocks, and any other."""
