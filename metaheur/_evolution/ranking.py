@@ -21,16 +21,17 @@ class Ranking(NamedTuple):
     draws: Vector
     words: Indices
     places: Indices  # the result: the parents', then the trials'; 0 is best
+    shuffled: bool  # or else the sort starts with the parents in front
 
 
 def new_ranking(size: int) -> Ranking:
     words, places = np.zeros((2, 2 * size), np.int64)
-    return Ranking(lane_matrix(4, 2 * size), lane_matrix(1, 2 * size)[0], words, places)
+    return Ranking(lane_matrix(4, 2 * size), lane_matrix(1, 2 * size)[0], words, places, True)
 
 
 @subroutine
 def rank(work: Ranking, chance: float, streams: Matrix) -> None:
-    """A bubble sort from a random order, which with this chance compares by the objective."""
+    """A bubble sort which with this chance compares by the objective."""
     count, points, words = len(work.words), work.points, work.words
     for first in range(0, count, LANES):
         own = lanes(points, first)
@@ -44,7 +45,7 @@ def rank(work: Ranking, chance: float, streams: Matrix) -> None:
         own[2], own[3] = by_objective, by_violation
         lanes(work.draws, first)[0] = uniform(streams)
     for i in range(count):
-        place = int(work.draws[i] * (i + 1))
+        place = int(work.draws[i] * (i + 1)) if work.shuffled else i
         words[i] = words[place]
         words[place] = int(points[2, i]) << 2 * _BITS | int(points[3, i]) << _BITS | i
     sign = 63 + (count >> _BITS)  # which is 63, but LLVM would turn a known shift into a branch

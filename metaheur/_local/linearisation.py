@@ -35,6 +35,9 @@ class Linearisation:
         self._nonlinear = np.bincount(varying, minlength=problem.outputs) > 0
         self._pairs = np.array([row_of(problem.hessian), problem.hessian.columns])
 
+    def coupled(self) -> Flags:
+        return np.isin(np.arange(self._problem.variables), self._pairs)
+
     def cover(self, generator: np.random.Generator) -> Flags:
         """Of each pair of variables that the Hessian couples, one."""
         problem, (first, second) = self._problem, self._pairs
@@ -101,6 +104,8 @@ class Linearisation:
         run_highs(solver)
 
         found = [solution.col_value[:count] for solution in solver.getSavedMipSolutions()]
+        if not len(whole) and solver.getSolution().value_valid:
+            found = [solver.getSolution().col_value[:count]]
         points = np.reshape(found[::-1], (-1, count))
         points = np.clip(np.where(integer, np.rint(points), points), lower, upper)
         report = solver.getInfo()

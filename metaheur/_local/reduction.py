@@ -74,8 +74,8 @@ class Reducer:
             live = free[self._columns] & kept[self._rows] & ~(linear & (slopes == 0))
             if not remaining:
                 break
-            ends = [slopes * (bound - x)[self._columns] for bound in (lower, upper)]
-            rise = np.where(live, np.where(linear, np.fmax(*ends), np.inf), 0.0)
+            rises = [slopes * (bound - x)[self._columns] for bound in (lower, upper)]
+            rise = np.where(live, np.where(linear, np.fmax(*rises), np.inf), 0.0)
             safe = values[self._outputs] + self._by_row(rise) <= _SLACK
             needed = (self._by_row(live) > 0) & (self._problem.rows.equality | ~safe)
             needed[0], live = True, live & (needed[self._rows] | (self._rows == 0))
@@ -87,7 +87,7 @@ class Reducer:
         if not free.any():
             return None
         problem = self._build(self._folded(values, constant), free, kept, live, (lower, upper))
-        return problem and Reduced(problem, np.flatnonzero(free), x)
+        return Reduced(problem, np.flatnonzero(free), x) if problem else None
 
     def _by_row(self, entries: Vector) -> Vector:
         return np.bincount(self._rows, entries, self._problem.outputs).astype(float)

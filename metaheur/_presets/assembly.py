@@ -90,7 +90,8 @@ def _handler(problem: Problem, recipe: Recipe, size: int) -> Handler:
     if recipe.objective_probability is not None:
         chance = recipe.objective_probability
     rows = problem.outputs + problem.variables
-    return new_handler(size, standing, contest, float(factor), float(chance), rows)
+    handler = new_handler(size, standing, contest, float(factor), float(chance), rows)
+    return handler._replace(ranking=handler.ranking._replace(shuffled=not recipe.parents_first))
 
 
 def _swarm(swarm: Swarm, recipe: Recipe, size: int) -> Swarm:

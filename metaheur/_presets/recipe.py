@@ -44,6 +44,7 @@ class Recipe:
     penalty_factor: float | None  # searched for
     penalty_exponent: int
     objective_probability: float | None  # that of the handler's paper
+    parents_first: bool
     max_draws: int
 
     scale_factor: float | None  # self-adapted, like the next

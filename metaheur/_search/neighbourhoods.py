@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from evominlp.metaheur._core.context import Context
-from evominlp.metaheur._core.pool import GREEDY
 from evominlp.metaheur._local.reduction import Reduced
 from evominlp.metaheur._search.turns import Turns
 from evominlp.metaheur._tactics.state import BEST_REWARD
@@ -15,7 +14,7 @@ from evominlp.translate._jit.arrays import Flags, Matrix, Vector
 _LEAST_VARIABLES, _LEAST_INTEGERS = 100, 20  # a smaller problem is searched whole
 _EVEN = 500  # variables; with more, these tactics' shares grow in proportion
 _NODE_WORK, _SETUP_WORK = 2.5e-7, 3e-3
-_LEFT_OUT = frozenset({"library", "de", "pso", "extremes"})
+_LEFT_OUT = frozenset({"library", "skeleton", "de", "pso", "extremes"})
 
 
 @dataclass
@@ -69,7 +68,7 @@ class _Neighbourhood(Tactic):
             gains = accounts.new_bests
             island.step()
             idle = 0 if accounts.new_bests > gains else idle + 1
-            idle += self.patience * (accounts.work - accounts.work_at_progress > 2 * aim)
+            idle += self.patience * (accounts.work > 2 * aim)
         outer.spend(accounts.evaluations, accounts.work)
         outer.accounts.local_solves += accounts.local_solves
         best = context.archive.best
@@ -95,10 +94,11 @@ class _Neighbourhood(Tactic):
 class Focus(_Neighbourhood):
     name = "focus"
     share: float = 4.0
+    greed: float = 12.0
 
     def take_turn(self) -> float:
         search = self.search
-        [parent] = search.pool.choose(1, search.generator, GREEDY)
+        [parent] = search.pool.choose(1, search.generator, self.greed)
         return self._search([parent], self._around(search.pool.x[parent], round(self.size)))
 
 
@@ -114,8 +114,10 @@ class Recombine(_Neighbourhood):
 
     def take_turn(self) -> float:
         search, generator = self.search, self.search.generator
-        [first] = search.pool.choose(1, generator, 2.0)
-        second = generator.choice(np.delete(np.arange(len(search.pool)), first))
+        first, second = search.pool.choose(2, generator, 3.0)
+        if first == second:
+            first, second = search.pool.ranking()[:2]
+        first, second = sorted([first, second], key=search.pool.keys.__getitem__)
         own, other = search.pool.x[[first, second]][:, search.integers]
         differing = np.flatnonzero(own != other)
         free = self._around(search.pool.x[first], max(round(self.size) - len(differing), 2))

@@ -85,14 +85,14 @@ class Turns:
         """Returns the start, with a value for every variable."""
         context, space, generator = self.context, self.context.problem.space, self.context.generator
         x = sample_across_magnitudes(space, min(_FIRST_POINTS, context.evaluations_left), generator)
+        if len(x) > 2:  # doing nothing is feasible in many models
+            x[-1] = nearest_allowed(space, np.zeros(len(space.lower)))
         context.scorer.calibrate(x)
         if start is None or np.isnan(start).all():
             start = None
         else:
             given = np.where(np.isfinite(start), start, sample_uniformly(space, 1, generator)[0])
             x[0] = start = nearest_allowed(space, given)
-        if len(x) > 2:  # doing nothing is feasible in many models
-            x[-1] = nearest_allowed(space, np.zeros(len(space.lower)))
         context.spend(len(x), 0.0)
         context.record(x)
         return start

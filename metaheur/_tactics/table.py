@@ -11,11 +11,14 @@ from evominlp.metaheur._tactics.library import Library
 from evominlp.metaheur._tactics.linearise import Linearise
 from evominlp.metaheur._tactics.sample import Sample
 from evominlp.metaheur._tactics.shake import Shake
+from evominlp.metaheur._tactics.skeleton import Skeleton
 from evominlp.metaheur._tactics.state import SearchState
 from evominlp.metaheur._tactics.tactic import Tactic
+from evominlp.metaheur._tactics.walk import Walk
 
 TACTICS: list[Callable[[SearchState], Tactic]] = [
     GivenStart,
+    Skeleton,
     Extremes,
     Sample,
     Flip,
@@ -24,5 +27,6 @@ TACTICS: list[Callable[[SearchState], Tactic]] = [
     DifferentialEvolution,
     ParticleSwarm,
     Linearise,
+    Walk,
     Library,
 ]

@@ -20,6 +20,7 @@ _NEEDS = [
         "constraint_handler",
         ("stochastic-ranking", "probabilistic-rules"),
     ),
+    (("parents_first",), "constraint_handler", ("stochastic-ranking",)),
     (("max_draws",), "constraint_handler", NEED_FEASIBLE_START),
 ]
 _RELAXABLE = ("feasibility-rules", "probabilistic-rules", "stochastic-ranking")

@@ -128,6 +128,7 @@ _PRESET_ROWS = [
         None,
         "the chance that infeasible points compare by objective",
     ),
+    Option("parents_first", SWITCH, False, "start stochastic ranking with the parents in front"),
     Option("max_draws", whole(1, 10**15), 5_000_000, "random points tried for one feasible member"),
     Option("scale_factor", POSITIVE, None, "a fixed F for differential evolution"),
     Option("crossover_rate", FRACTION, None, "a fixed CR for differential evolution"),

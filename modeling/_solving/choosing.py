@@ -56,6 +56,7 @@ def _ranked(
     others: list[Finished] = []
     rejected: list[Finished] = []
     integer, designs = unreduced.model.integer, set()
+    listed: set[bytes] = set()
     refining = any(solution.refined for solution in findings.candidates)
     # Who sets a target, or interrupts, is waiting for one answer.
     hurried = outcome.stop in (Stop.TARGET, Stop.INTERRUPTED, Stop.DIVERGED)
@@ -71,10 +72,16 @@ def _ranked(
         if not found.point.feasible:
             rejected.append(found)
             continue
+        if answers and (fewer := finisher.without_idle_units(found)) is not found:
+            if fewer.point.x[integer].tobytes() in listed:
+                continue
+            found = fewer
         designs.add(design)
+        listed.add(found.point.x[integer].tobytes())
         if len(answers) < _MOST_FINISHED and all(rank(found) < rank(each) for each in answers):
             singular = tuple(unreduced.formulation.variables[j] for j in solution.degenerate)
             answers.append(finisher.finished(found)._replace(degenerate=singular))
+            listed.add(answers[-1].point.x[integer].tobytes())
         else:
             others.append(found)
     if not answers:
@@ -84,5 +91,5 @@ def _ranked(
     distinct = (
         each for each in answers[1:] + others if each.point.objective != best or best is None
     )
-    listed = best is not None or "blocks" in outcome.tallies  # other roots are alternatives too
-    return [answers[0], *sorted(distinct if listed else (), key=rank)]
+    wanted = best is not None or "blocks" in outcome.tallies  # other roots are alternatives too
+    return [answers[0], *sorted(distinct if wanted else (), key=rank)]

@@ -1,5 +1,7 @@
 """Gives one point of a search its last digits on the unreduced model, and finds out what it is."""
 
+import contextlib
+import functools
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +18,7 @@ from evominlp.metaheur import (
     project,
     sharpen,
 )
-from evominlp.translate import Vector, is_bounded_below
+from evominlp.translate import Flags, Vector, is_bounded_below
 
 _RUNAWAY = 1e8  # times its usual size: a variable would drown any contradiction in rounding
 _TRACE = 1e-4  # of its usual size: below it, the search's own accuracy says little of a variable
@@ -77,11 +79,13 @@ class Finisher:
                 return result._replace(multipliers=None)
             if better is None:
                 break
-            if not self._improving or self.evaluations >= self._budget:
+            # Dropping a unit that does nothing is no search, and needs no budget.
+            searching = self._improving and self.evaluations < self._budget
+            if not (searching or (self._improving and self._drops_a_unit(result.point, better))):
                 result = result._replace(multipliers=None)
                 break
-            self.evaluations += 1
-            result = Finished(better, leaning=self._leaning(better))
+            self.evaluations += searching
+            result = self.without_idle_units(Finished(better, leaning=self._leaning(better)))
             if self._site.leaning_rows(better.x)[~self._unreduced.users_own_outputs].any():
                 return Finished(better)  # the auxiliary columns have not followed the step
         if result.leaning:
@@ -179,6 +183,34 @@ class Finisher:
             if site.seconds_left < 0:
                 raise TimeoutError
         return None
+
+    def without_idle_units(self, found: Finished) -> Finished:
+        """For an alternative, which must not be another design with something paid for on top."""
+        site, x = self._site, found.point.x
+        with contextlib.suppress(TimeoutError):
+            while self._improving and self._stepping and self._unreduced.has_objective:
+                steps = [step for step in self._formulation.steps(x) if self._is_unit(x, *step)]
+                judged = self._unreduced.users_own_outputs
+                if (fewer := next(better_steps(site, x, steps, judged), None)) is None:
+                    break
+                x = fewer
+        if x is found.point.x or not (point := self._check(x, True)).feasible:
+            return found
+        return found._replace(point=point)
+
+    @functools.cached_property
+    def _governing(self) -> Flags:
+        """The binaries that share a constraint with a real variable."""
+        site = self._site
+        mixed = site.entered_by(~site.space.integer) & site.is_row
+        return (site.by_column(mixed[site.rows]) > 0) & (site.space.upper == 1)
+
+    def _is_unit(self, x: Vector, column: int, value: float) -> bool:
+        return bool(x[column] == 1 and value == 0 and self._governing[column])
+
+    def _drops_a_unit(self, point: Point, other: Point) -> bool:
+        column = int(np.argmax(point.x != other.x))
+        return self._is_unit(point.x, column, other.x[column])
 
     def _with_escape(self, result: Finished) -> Finished:
         unreduced = self._unreduced

@@ -64,9 +64,12 @@ def fault_of_units(seed):
 def fault_of_duals(seed):
     model, step = random_design(seed), 1e-6
     result, row = evominlp.solve(model, **SETTINGS), seed % len(model.rows)
-    objectives = []
-    for change in step, -2 * step:
-        model.limit[row].value += change
-        objectives.append(evominlp.solve(model.clone(), **SETTINGS).objective)
-    slope, dual = (objectives[0] - objectives[1]) / (2 * step), result.duals[f"rows[{row}]"]
-    return None if dual == pytest.approx(slope, rel=1e-4, abs=1e-5) else f"{dual} is not {slope}"
+    slopes, limit = [], model.limit[row].value
+    for change in step, -step:
+        model.limit[row] = limit + change
+        moved = evominlp.solve(model.clone(), method="local")
+        rise = moved.objective - result.objective if moved.feasible else int(model.cost.sense) * 1e9
+        slopes.append(rise / change)
+    # At a degenerate vertex the two sides differ, and any dual between them is right.
+    dual, margin = result.duals[f"rows[{row}]"], 1e-4 * max(abs(min(slopes, key=abs)), 0.1)
+    return None if min(slopes) - margin <= dual <= max(slopes) + margin else f"{dual}, {slopes}"

@@ -10,6 +10,7 @@ from evominlp.translate._jit.arrays import Vector, indices
 from evominlp.translate._presolve.defined_variables import remove_aliases, remove_free_results
 from evominlp.translate._presolve.domains import add_domain_rows, guard_cancellation
 from evominlp.translate._presolve.encoding import number_choices, remove_links
+from evominlp.translate._presolve.fixed_charges import switch_fixed_charges
 from evominlp.translate._presolve.linear_parts import flatten_rows
 from evominlp.translate._presolve.reduction import Reduction, Units
 from evominlp.translate._presolve.scaling import rescale, rescale_again
@@ -40,6 +41,7 @@ STEPS: Sequence[Step] = (
     add_domain_rows,
     rescale_again,  # the bounds are now tighter, and the objective may have gained a constant
     flatten_rows,
+    switch_fixed_charges,
 )
 # Every variable and row stays as it is. The gap is narrower than the search's, to hold its points.
 GUARDING_STEPS: Sequence[Step] = (partial(guard_cancellation, gap=1e-10),)

@@ -1,5 +1,6 @@
 """Removes continuous variables that an equality defines, where that costs no sparsity."""
 
+import math
 from collections import Counter
 from dataclasses import replace
 from itertools import chain
@@ -56,6 +57,18 @@ def _both_orders(pair: list[tuple[float, Node]]) -> list[list[tuple[float, Node]
     return [pair, pair[::-1]]
 
 
+def _prices(model: SymbolicModel) -> dict[Node, float]:
+    """The weights of the variables that enter the one objective linearly, and in no other way."""
+    graph, goal = model.graph, model.objectives[0]
+    if len(model.objectives) > 1:
+        return {}
+    if graph.operations[goal] is not SUM:
+        return {goal: 1.0}
+    prices = dict(zip(graph.operands[goal], graph.weights[goal], strict=True))
+    inner = [node for node in prices if graph.operations[node] is not VARIABLE]
+    return prices | dict.fromkeys(graph.needed(inner), 0.0)
+
+
 def remove_free_results(model: SymbolicModel) -> Reduction:
     """Replace a variable without bounds that one equality defines and no other row uses.
 
@@ -70,8 +83,9 @@ def remove_free_results(model: SymbolicModel) -> Reduction:
     in_objective = set(graph.needed(model.objectives))
     definitions: dict[Node, Node] = {}
     kept = np.ones(len(model.rows), bool)
-    for row in np.flatnonzero(model.row_lower == model.row_upper).tolist():
-        node = model.rows[row]
+    prices = _prices(model)
+    for row, node in enumerate(model.rows):
+        limits = float(model.row_lower[row]), float(model.row_upper[row])
         if graph.operations[node] is not SUM or uses[node] != 1:
             continue
         terms = list(zip(graph.weights[node], graph.operands[node], strict=True))
@@ -79,8 +93,13 @@ def remove_free_results(model: SymbolicModel) -> Reduction:
         for weight, variable in terms:
             # Outside the objective, nothing would be left to keep a nonlinear body defined.
             if variable in candidates and (linear or variable in in_objective):
+                # An inequality defines it too, if the objective presses it against that limit.
+                pressure = prices.get(variable, 0.0) * weight
+                limit = limits[pressure < 0]
+                if limits[0] != limits[1] and not (pressure and math.isfinite(limit)):
+                    continue
                 rest = [(-w / weight, part) for w, part in terms if part != variable]
-                offset = (float(model.row_lower[row]) - graph.numbers[node]) / weight
+                offset = (limit - graph.numbers[node]) / weight
                 definitions[variable] = graph.sum(rest, offset)
                 kept[row] = False
                 break
