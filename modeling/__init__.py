@@ -9,6 +9,7 @@ from evominlp._versions import __version__ as __version__
 if TYPE_CHECKING:
     from evominlp import problems
     from evominlp._comparison.compare import compare
+    from evominlp._diagnosis.diagnose import diagnose
     from evominlp._files import load_model
     from evominlp._loading import load_result
     from evominlp._pareto.solve import pareto
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from evominlp._result import Result
     from evominlp._solve import solve
     from evominlp._studies.study import study
+    from evominlp._sweeps.sweep import sweep
     from evominlp.translate import ModelError, compile_model
 
 __all__ = [
@@ -23,6 +25,7 @@ __all__ = [
     "Result",
     "compare",
     "compile_model",
+    "diagnose",
     "load_model",
     "load_result",
     "pareto",
@@ -30,6 +33,7 @@ __all__ = [
     "solve",
     "stand_in_for_ipopt",
     "study",
+    "sweep",
 ]
 
 # Loaded on first use, so that the command line starts without Pyomo, numpy or numba.
@@ -38,6 +42,8 @@ _HOMES = {
     "Result": "_result",
     "compare": "_comparison.compare",
     "compile_model": "translate",
+    "diagnose": "_diagnosis.diagnose",
+    "sweep": "_sweeps.sweep",
     "load_model": "_files",
     "load_result": "_loading",
     "pareto": "_pareto.solve",

@@ -6,23 +6,27 @@ import os
 from typing import Any
 
 from evominlp._comparison.results import Comparison
+from evominlp._diagnosis.record import Diagnosis
 from evominlp._pareto.front import Front
 from evominlp._result import Result
 from evominlp._storage.json_files import read_json
 from evominlp._storage.result_files import explained
 from evominlp._storage.typed_json import read_field, read_record
 from evominlp._studies.records import Study
+from evominlp._sweeps.record import Sweep
 
 _KINDS: dict[str, Any] = {
     "solution": Result,
     "comparison": Comparison,
     "front": Front,
     "study": Study,
+    "diagnosis": Diagnosis,
+    "sweep": Sweep,
 }
 
 
 def load_result(path: str | os.PathLike[str]) -> Any:
-    """Read what `to_json` wrote: the result of `solve`, `compare`, `pareto` or `study`.
+    """Read what `to_json` wrote: the result of a solve, or of any workflow built on one.
 
     Nothing in the file is checked on a model again.
 
@@ -53,7 +57,10 @@ def _completed(result: Any) -> Any:
             # An editor may have sorted the keys of one and not of the other.
             objectives = {name: point.objectives[name] for name in result.senses}
             result.points[index] = point._replace(objectives=objectives)
-    else:
+    elif isinstance(result, Sweep):
+        if not result.points:
+            raise ValueError("it has no points")
+    elif isinstance(result, Comparison):
         read_field("time_limit", float, result.options)
         for index, row in enumerate(result.rows):
             if row.variables and row.violation is None:  # the model is undefined at its point

@@ -80,6 +80,10 @@ class SolveRecord:
         versions: Of evominlp, Python and the libraries that did the work.
         allowances: The rows that are met only to their rounding error or their scaling_factor.
         statistics: What each tactic of the search did, by its name.
+        expressions: The values of the model's named Expressions, at a feasible point.
+        objective_parts: The names of those that the objective is a sum of.
+        sensitivities: d(objective) / d(Param) of each mutable Param; empty unless locally optimal.
+        drawing: A heat network's grid diagram, as SVG.
     """
 
     status: Status
@@ -108,6 +112,10 @@ class SolveRecord:
     versions: dict[str, str] = field(default_factory=dict)
     allowances: dict[str, Allowance] = field(default_factory=dict)
     statistics: dict[str, TacticStatistics] = field(default_factory=dict)
+    expressions: dict[str, float] = field(default_factory=dict)
+    objective_parts: list[str] = field(default_factory=list)
+    sensitivities: dict[str, float] = field(default_factory=dict)
+    drawing: str = ""
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A pickle of an earlier release lacks the fields that have been added since."""

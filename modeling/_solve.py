@@ -46,9 +46,15 @@ def solve(
     return answer.result
 
 
-def find_answer(model: Any, options: Options, report: Report | None = None) -> Answer:
+def find_answer(
+    model: Any, options: Options, report: Report | None = None, explaining: bool = True
+) -> Answer:
     """A whole solve that leaves the model as it is."""
     answer = run_stages(model, options, report)
+    if explaining and answer.result.status == "no_solution":
+        from evominlp._diagnosis.diagnose import with_culprit
+
+        answer = with_culprit(answer, options)
     if not options["certify"]:
         return answer
     from evominlp._comparison.certifying import certify

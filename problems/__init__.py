@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from evominlp.problems._builders.equilibrium import chemical_equilibrium
     from evominlp.problems._builders.grid_diagram import grid_diagram
     from evominlp.problems._builders.heat_network import heat_exchanger_network
+    from evominlp.problems._builders.pinch import pinch_targets
     from evominlp.problems._builders.pooling import pooling
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "grid_diagram",
     "heat_exchanger_network",
     "names",
+    "pinch_targets",
     "pooling",
 ]
 
@@ -30,6 +32,7 @@ _BUILDER_MODULES = {
     "chemical_equilibrium": "equilibrium",
     "grid_diagram": "grid_diagram",
     "heat_exchanger_network": "heat_network",
+    "pinch_targets": "pinch",
     "pooling": "pooling",
 }
 

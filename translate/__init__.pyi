@@ -3,6 +3,7 @@ from ._deadline import OutOfTimeError as OutOfTimeError
 from ._deadline import translating_for as translating_for
 from ._errors import ModelError as ModelError
 from ._garbage import paused_collection as paused_collection
+from ._intervals.ranges import NodeBounds as NodeBounds
 from ._intervals.ranges import is_bounded_below as is_bounded_below
 from ._jit.arrays import Flags as Flags
 from ._jit.arrays import Indices as Indices
@@ -20,8 +21,10 @@ from ._presolve.magnitudes import estimate_magnitudes as estimate_magnitudes
 from ._presolve.reduction import restricted as restricted
 from ._presolve.singularities import is_held_at_singularity as is_held_at_singularity
 from ._reading.arcs import port_entries as port_entries
+from ._reading.auxiliary import Auxiliary as Auxiliary
 from ._reading.booleans import binary_of as binary_of
 from ._reading.booleans import booleans_by_binary as booleans_by_binary
+from ._reading.data_slopes import data_slopes as data_slopes
 from ._reading.formulation import Formulation as Formulation
 from ._reading.formulation import formulate as formulate
 from ._reading.grey_boxes import grey_box_residuals as grey_box_residuals

@@ -5,10 +5,13 @@ from typing import Any
 from rich.table import Table
 
 from evominlp._cli.display import console
+from evominlp._reports.design import design_tables, differences
 from evominlp._reports.terminal import number, plain, table
+from evominlp._result import Result
 from evominlp._solving.concluding import Answer
+from evominlp._solving.describing import in_declared_order
 
-_MOST_VARIABLES = 60
+_MOST_ROWS, _MOST_TABLES, _MOST_ALTERNATIVES = 30, 6, 3
 
 
 def print_answer(title: str, answer: Answer, *, everything: bool, quiet: bool) -> None:
@@ -29,17 +32,39 @@ def print_answer(title: str, answer: Answer, *, everything: bool, quiet: bool) -
     output.print(facts)
 
     pairs = answer.points[0].pairs
-    if pairs and (everything or (result.feasible and not quiet)):
-        shown = pairs if everything else pairs[:_MOST_VARIABLES]
+    if pairs and everything:
         heading = "Value" if result.feasible else "Least violating value"
+        rows = (_row(*pair) for pair in in_declared_order(answer.formulation.block, pairs))
         output.print()
-        output.print(table(["Variable", heading, "Lower", "Upper"], (_row(*p) for p in shown)))
-        if len(shown) < len(pairs):
-            output.print(f"and {len(pairs) - len(shown):,} more; --all lists them")
+        output.print(table(["Variable", heading, "Lower", "Upper"], rows))
+    elif result.feasible and not quiet:
+        _print_design(result)
     output.print()
     output.print(plain(result.message))
     if pairs and not result.feasible and not everything:
         output.print("--all lists that point.")
+
+
+def _print_design(result: Result) -> None:
+    output, tables = console(), design_tables(result)
+    for title, headings, rows, note, text in tables[:_MOST_TABLES]:
+        cells = (
+            [number(c, 8) if not isinstance(c, str) else c for c in row]
+            for row in rows[:_MOST_ROWS]
+        )  # type: ignore[arg-type]
+        output.print()
+        output.print(plain(title, "bold"))
+        output.print(table(headings, cells, text))
+        if rows[_MOST_ROWS:]:
+            output.print(f"and {len(rows) - _MOST_ROWS:,} more; --all lists them")
+        if note:
+            output.print(plain(note, "dim"))
+    if tables[_MOST_TABLES:]:
+        output.print("\n--all and --report give the other variables.")
+    for k, other in enumerate(result.alternatives[:_MOST_ALTERNATIVES]):
+        worth = "" if other.objective is None else f" ({number(other.objective, 8)})"
+        words = differences(result.variables, other.variables)
+        output.print(plain(f"{'' if k else chr(10)}Alternative {k}{worth}: {words}"))
 
 
 def _row(variable: Any, value: float) -> list[str]:

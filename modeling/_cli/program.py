@@ -19,6 +19,7 @@ from evominlp._cli.arguments import Parser
 from evominlp._cli.exits import Exit
 from evominlp._options import OptionError
 from evominlp._versions import __version__
+from evominlp.problems._builders.table_files import TableError
 from evominlp.translate import ModelError
 
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
@@ -40,7 +41,7 @@ def main(words: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         _discard_output()
         return Exit.CLOSED_PIPE
-    except (ModelError, OptionError, OSError) as error:
+    except (ModelError, OptionError, OSError, TableError) as error:
         print(f"evominlp: error: {error}", file=sys.stderr)
         return Exit.BAD_INPUT
     except KeyboardInterrupt:

@@ -24,6 +24,11 @@ def certify(answer: Answer) -> Answer:
     changes: dict[str, Any]
     if result.stop == "interrupted":
         changes = {"certificate": "No certificate: the search was interrupted."}
+    elif result.status == "no_solution" and answer.formulation.variables:
+        try:
+            changes = _feasibility(result, _ask_scip(answer))
+        except KeyboardInterrupt:
+            changes = {"certificate": "No certificate: SCIP was interrupted."}
     elif result.objective is None or result.status == "diverged":
         changes = {
             "certificate": "No certificate: there is no finite, feasible objective to bound."
@@ -46,10 +51,26 @@ def _ask_scip(answer: Answer) -> Row:
     options, formulation = answer.result.options, answer.formulation
     limits = (options["certify_time_limit"], options["time_limit"], _DEFAULT_SECONDS)
     seconds = next(limit for limit in limits if limit is not None and limit < math.inf)
-    task = Task("scip", seconds, options["feasibility_tolerance"], warm=True)
+    task = Task("scip", seconds, options["feasibility_tolerance"], warm=answer.result.feasible)
     with assigned(answer.points[0].pairs):
         model = pack(formulation.block, [variable for variable, _ in plain_point(formulation)])
     return judge(formulation, task, run_apart(task, model))
+
+
+def _feasibility(result: Result, scip: Row) -> dict[str, Any]:
+    if scip.status == "infeasible":
+        advice = ("No feasible point was found", "Allow a longer", "Check these")
+        lines = [line for line in result.message.splitlines() if not line.startswith(advice)]
+        return {
+            "status": "infeasible",
+            "message": "\n".join(["The model is infeasible.", *lines]),
+            "certificate": f"SCIP proved that no point is feasible, in {scip.seconds:.2g} s.",
+        }
+    if scip.feasible:
+        found = Alternative(scip.objective, scip.violation or 0.0, scip.variables)
+        words = "No certificate: SCIP found a feasible point, which is the first alternative."
+        return {"certificate": words, "alternatives": [found]}
+    return {"certificate": f"No certificate: SCIP proved nothing. {scip.message}".strip()}
 
 
 def _findings(result: Result, objective: float, scip: Row) -> dict[str, Any]:

@@ -28,7 +28,7 @@ _logger = logging.getLogger("evominlp")
 class StandIn(Solver):
     """evominlp in Ipopt's place."""
 
-    announced = False
+    announced = _explaining = False
 
     def _options(self, given: dict[str, Any]) -> Options:
         return Options({"method": "local", "report_optimal": True, "threads": 1} | given)

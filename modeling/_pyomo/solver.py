@@ -52,6 +52,7 @@ class Solver(SolverBase):
     """A memetic search over local optima, for nonconvex NLP and MINLP models."""
 
     CONFIG = _configuration()
+    _explaining = True  # a failure, at some cost
 
     def __init__(self, **keywords: Any) -> None:
         self._refuse_unknown(keywords.keys() - {"name"})
@@ -81,7 +82,7 @@ class Solver(SolverBase):
     def _find(self, model: Any, options: Options, report: Report) -> Answer:
         from evominlp._solve import find_answer
 
-        return find_answer(model, options, report)
+        return find_answer(model, options, report, self._explaining)
 
     def _statuses(self, result: Result) -> tuple[TerminationCondition, SolutionStatus]:
         return statuses(result)

@@ -5,7 +5,7 @@ import re
 
 # Control characters, and halves of surrogate pairs, which no document may hold.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-_VOID = {"meta"}
+_VOID = {"meta", "img"}
 
 
 class Markup(str):

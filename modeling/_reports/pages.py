@@ -19,7 +19,8 @@ BRIEF_ROWS = 20  # in a notebook, whose file keeps every output
 _LONG_TEXT = 40
 _TONES = dict.fromkeys(("optimal", "locally_optimal", "feasible"), "good")
 _TONES |= dict.fromkeys(("unavailable", "refused", "violated", "timed_out"), "warn")
-_POLICY = "default-src 'none'; style-src 'unsafe-inline'"  # the page runs and fetches nothing
+# The page runs and fetches nothing.
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 
 
 @dataclass(frozen=True)

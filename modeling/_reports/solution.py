@@ -1,16 +1,18 @@
 """The report on one solve."""
 
+import base64
 import math
 from collections.abc import Iterator
 
 from evominlp._records import SolveRecord
 from evominlp._reports import pages
 from evominlp._reports.charts import Chart, Series, spans_magnitudes
+from evominlp._reports.design import design_tables, differences
 from evominlp._reports.markup import Markup, tag
 from evominlp._reports.numbers import number, percent, same, seconds
 
 _BELOW_TOLERANCE = 1e-3  # the violation's axis ends at this share of the tolerance
-_DIFFERENCES = 100
+_DIFFERENCES, _DESIGN_ROWS, _TABLES, _BRIEF_TABLES = 100, 200, 40, 5
 _SIDES = {"lower": "\u2265", "upper": "\u2264", "equality": "="}
 
 
@@ -27,16 +29,37 @@ def page(result: SolveRecord, brief: bool = False) -> pages.Page:
         "Time": seconds(result.seconds),
     }
     kinds = ("objective", "violation") if result.sense else ("violation",)
-    parts = [
-        pages.facts(headline),
-        pages.figures(*(progress(result, kind) for kind in kinds)),
-        _violations(result),
-        _variables(result, most),
-    ]
-    if not brief:
-        parts += [_active(result), _alternatives(result)]
+    charts = pages.figures(*(progress(result, kind) for kind in kinds))
+    parts = [pages.facts(headline), _violations(result), *design(result, brief)]
+    if brief:
+        parts += [None if result.feasible else _variables(result, most), charts]
+    else:
+        parts += [_alternatives(result), _sensitivities(result), charts]
+        parts += [_variables(result, most), _active(result)]
         parts.append(pages.footer(result.options, result.versions))
     return pages.Page("Solution", result.name, result.message, parts)
+
+
+def design(result: SolveRecord, brief: bool) -> list[Markup]:
+    tables = design_tables(result) if result.feasible else []
+    most, count = (pages.BRIEF_ROWS, _BRIEF_TABLES) if brief else (_DESIGN_ROWS, _TABLES)
+    sections = [
+        pages.section(title, note, pages.table(headings, rows, range(text), most))
+        for title, headings, rows, note, text in tables[:count]
+    ]
+    if result.drawing:
+        # As an image it can run nothing, whatever a saved file holds.
+        data = base64.b64encode(result.drawing.encode(errors="replace")).decode()
+        image = tag("img", src=f"data:image/svg+xml;base64,{data}", alt="The grid diagram")
+        sections.insert(0, pages.section("Network", "", tag("div", image, class_="table")))
+    return sections
+
+
+def _sensitivities(result: SolveRecord) -> Markup | None:
+    if not (rows := [pair for pair in result.sensitivities.items() if pair[1]]):
+        return None
+    explanation = "The objective's change for each unit that a Param rises, with the choices kept."
+    return pages.section("Sensitivities", explanation, pages.table(["Param", "Change"], rows))
 
 
 def progress(result: SolveRecord, kind: str) -> Chart:
@@ -80,7 +103,7 @@ def _violations(result: SolveRecord) -> Markup | None:
 
 def _variables(result: SolveRecord, most: int) -> Markup | None:
     def rows() -> Iterator[list[object]]:
-        for name in pages.in_order(result.variables):
+        for name in result.variables:
             value = result.variables[name]
             lower, upper = result.variable_bounds.get(name, (None, None))
             # A reduced cost is rounding error away from a bound, and no guide for an integer.
@@ -155,4 +178,13 @@ def _alternatives(result: SolveRecord) -> Markup | None:
     headings = ["", "Answer", *(f"Alternative {i}" for i in range(len(result.alternatives)))]
     explanation = "Other feasible points, each checked on the model. Only what differs is listed."
     table = pages.table(headings, rows, most=_DIFFERENCES)
-    return pages.section("Alternative designs", explanation, table)
+    summary = pages.table(
+        ["Alternative", "Differs by", "Objective"],
+        (
+            (i, differences(result.variables, other.variables), other.objective)
+            for i, other in enumerate(result.alternatives)
+        ),
+        (0, 1),
+    )
+    details = tag("details", tag("summary", "Value by value"), table)
+    return pages.section("Alternative designs", explanation, summary, details)

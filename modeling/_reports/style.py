@@ -33,6 +33,7 @@ STYLE = """
 .evominlp figcaption span{color:var(--soft);font-size:12px}
 .evominlp figcaption i{display:inline-block;width:9px;height:9px;border-radius:50%;margin-right:5px}
 .evominlp figure svg{display:block;width:100%;height:auto}
+.evominlp img{display:block;max-width:100%;background:#fff}
 .evominlp svg text{fill:var(--soft);font-size:12px}
 .evominlp svg .label{fill:var(--ink)}
 .evominlp svg path{fill:none}

@@ -12,11 +12,12 @@ from evominlp._records import Alternative, Status, TacticStatistics
 from evominlp._result import Result
 from evominlp._solving.candidates import Candidate, Findings
 from evominlp._solving.choosing import choose
-from evominlp._solving.describing import description
+from evominlp._solving.describing import description, in_declared_order
 from evominlp._solving.messages import message
 from evominlp._solving.points import Point
 from evominlp._solving.preparing import false_constants
 from evominlp._solving.presets import preset_notes, told_stop
+from evominlp._solving.sensitivities import sensitivities
 from evominlp._solving.unreduced import Multipliers, Unreduced
 from evominlp.metaheur import Monitor, Outcome, Stop
 from evominlp.translate import Formulation, formulate
@@ -52,9 +53,11 @@ def conclude(
         status = "feasible" if multipliers is None else "locally_optimal"
 
     names = [variable.name for variable, _ in best.pairs]
+    numbered = [(variable, k) for k, (variable, _) in enumerate(best.pairs)]
+    order = [k for _, k in in_declared_order(formulation.block, numbered)]
 
     def values(point: Point) -> dict[str, float]:
-        return dict(zip(names, (value for _, value in point.pairs), strict=True))
+        return {names[k]: point.pairs[k][1] for k in order}
 
     sense: Literal["minimize", "maximize"] = "minimize" if sign > 0 else "maximize"
     verdict = message(formulation, status, told_stop(outcome), finished, options["method"])
@@ -78,6 +81,7 @@ def conclude(
         allowances={
             each.component.name: each.allowance for each in best.violations if each.allowance
         },
+        sensitivities=sensitivities(formulation, best, multipliers) if multipliers else {},
         statistics=_statistics(outcome),
         seconds=monitor.seconds(),
     )

@@ -61,7 +61,8 @@ def formulate_one_objective(model: Any) -> Formulation:
         raise ModelError(
             f"The model has {len(names)} active objectives "
             f"({', '.join(names[:5])}{', ...' if names[5:] else ''}), and a solve takes one. "
-            "Call deactivate() on the others, or combine them into one objective."
+            "Call deactivate() on the others, combine them into one objective, or find their "
+            "trade-offs with evominlp.pareto(model)."
         )
     return formulation
 

@@ -22,7 +22,7 @@ def save_result(kind: str, record: Any, path: str | os.PathLike[str]) -> None:
 def load_point(path: str | os.PathLike[str]) -> dict[str, float]:
     """Only the variables, which is all that a file for a warm start needs to hold."""
     document = read_json(path)
-    if (kind := document.get("kind")) in ("comparison", "front", "study"):
+    if (kind := document.get("kind")) in ("comparison", "front", "study", "diagnosis", "sweep"):
         raise ModelError(
             f"{path}: the file holds a {kind}, not one point. Start from a solve's file, or load "
             "a point into the model: a solve starts from the variables' values."

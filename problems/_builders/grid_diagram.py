@@ -99,6 +99,15 @@ def grid_diagram(model: pyo.ConcreteModel) -> Svg:
     return Svg(document.encode("ascii", "xmlcharrefreplace").decode())
 
 
+def is_heat_network(model: pyo.ConcreteModel) -> bool:
+    """Whether it came from `heat_exchanger_network`, and has values to draw."""
+    try:
+        _require_solved_network(model)
+    except ValueError:
+        return False
+    return True
+
+
 def _require_solved_network(model: pyo.ConcreteModel) -> None:
     needed = ("hot_streams", "exchangers", "exists", "duty", "approach", "annual_cost")
     if not all(hasattr(model, name) for name in needed):

@@ -17,8 +17,7 @@ from evominlp.problems._builders.heat_streams import (
     Stream,
     Utility,
     can_finish,
-    read_streams,
-    read_utilities,
+    read_fluids,
     require_needed_utilities,
     require_reachable_target,
 )
@@ -68,7 +67,7 @@ def heat_exchanger_network(
     `exists`, `duty` and `area` are indexed by `exchangers`, a set of (hot, cold, stage); the
     objective is `annual_cost`. `grid_diagram` draws the answer.
     """
-    process, services = read_streams(streams), read_utilities(utilities)
+    process, services = read_fluids(streams, utilities)
     require_distinct_names(streams=[s.name for s in process], utilities=[u.name for u in services])
     fixed_cost = read_number(fixed_cost, "fixed_cost", "non-negative")
     area_cost = read_number(area_cost, "area_cost", "non-negative")

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import pairwise
 
+from evominlp.problems._builders.heat_units import require_one_set_of_units
 from evominlp.problems._builders.tables import Name, Row, Table, read_table
 
 # Temperatures such as 303.15 and 293.15 must count as exactly 10 apart.
@@ -46,13 +47,17 @@ class Utility(Fluid):
     own_costs: dict[str, float]  # fixed_cost and area_cost, where they differ from the network's
 
 
-def read_streams(table: Table) -> list[Stream]:
-    return [_stream(name, row) for name, row in read_table(table, "streams").items()]
-
-
-def read_utilities(table: Table) -> list[Utility]:
-    rows = read_table(table, "utilities", may_be_empty=True)
-    return [_utility(name, row) for name, row in rows.items()]
+def read_fluids(
+    streams: Table, utilities: Table, film_coefficient: float | None = None
+) -> tuple[list[Stream], list[Utility]]:
+    """A stream needs no `film_coefficient` of its own if one is given here."""
+    process = read_table(streams, "streams")
+    services = read_table(utilities, "utilities", may_be_empty=True)
+    require_one_set_of_units([*process.values(), *services.values()])
+    return (
+        [_stream(name, row, film_coefficient) for name, row in process.items()],
+        [_utility(name, row) for name, row in services.items()],
+    )
 
 
 def can_finish(stream: Stream, partner: Fluid, min_approach: float) -> bool:
@@ -77,24 +82,26 @@ def require_reachable_target(
         )
 
 
+def heat_cascade(streams: list[Stream], min_approach: float) -> list[tuple[float, float]]:
+    """The least heat that passes each shifted temperature, hottest first, with that temperature."""
+    shifts = [min_approach / 2 * (1 if stream.is_hot else -1) for stream in streams]
+    pairs = list(zip(streams, shifts, strict=True))
+    levels = sorted({end - s for f, s in pairs for end in (f.supply, f.target)}, reverse=True)
+    flows = [0.0]
+    for high, low in pairwise(levels):
+        gains = ((1 if f.is_hot else -1) * f.heat_between(low + s, high + s) for f, s in pairs)
+        flows.append(flows[-1] + sum(gains))
+    least = min(flows)
+    return [(flow - least, level) for flow, level in zip(flows, levels, strict=True)]
+
+
 def require_needed_utilities(
     streams: list[Stream], utilities: list[Utility], min_approach: float
 ) -> None:
     """Refuse a table whose heat cascade calls for a kind of utility that is not on offer."""
-    shifts = [min_approach if stream.is_hot else 0 for stream in streams]
-    levels = {
-        temperature - shift
-        for stream, shift in zip(streams, shifts, strict=True)
-        for temperature in (stream.supply, stream.target)
-    }
-    surplus = heating = turnover = 0.0
-    for high, low in pairwise(sorted(levels, reverse=True)):
-        for stream, shift in zip(streams, shifts, strict=True):
-            heat = stream.heat_between(low + shift, high + shift)
-            surplus += heat if stream.is_hot else -heat
-            turnover += heat
-        heating = max(heating, -surplus)
-    for kind, least in [("hot", heating), ("cold", heating + surplus)]:
+    cascade = heat_cascade(streams, min_approach)
+    turnover = sum(stream.heat_between(stream.coldest, stream.hottest) for stream in streams)
+    for kind, least in [("hot", cascade[0][0]), ("cold", cascade[-1][0])]:
         offered = any(utility.is_hot == (kind == "hot") for utility in utilities)
         if least > ROUNDING * turnover and not offered:
             raise ValueError(
@@ -103,7 +110,7 @@ def require_needed_utilities(
             )
 
 
-def _stream(name: Name, row: Row) -> Stream:
+def _stream(name: Name, row: Row, film_coefficient: float | None) -> Stream:
     row.allow_only((*_SHARED_FIELDS, "heat_capacity_flow"))
     supply, target = row.number("supply_temperature"), row.number("target_temperature")
     if supply == target:
@@ -116,7 +123,7 @@ def _stream(name: Name, row: Row) -> Stream:
         is_hot=supply > target,
         supply=supply,
         target=target,
-        film_coefficient=row.number("film_coefficient", "positive"),
+        film_coefficient=row.number("film_coefficient", "positive", film_coefficient),
         heat_capacity_flow=row.number("heat_capacity_flow", "positive"),
     )
 

@@ -1,12 +1,23 @@
-"""Reading and checking the user's tables, which may be dicts, lists of dicts or DataFrames."""
+"""Reading and checking the user's tables, which may be dicts, lists, DataFrames or files."""
 
 import math
+import os
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any, Literal
 
+from evominlp.problems._builders.table_files import read_cells
+from evominlp.problems._builders.table_layout import (
+    CleanRow,
+    field_of,
+    is_blank,
+    refusing_totals,
+    rows_of_file,
+    with_numbers,
+)
 from evominlp.problems._spelling import suggestion
 
 Name = str | int
@@ -20,6 +31,7 @@ class Row:
 
     place: str
     cells: dict[Name, object]
+    units: dict[Name, str]  # by field, as its heading has it; empty if that has none
 
     def number(self, field: Name, sign: Sign = "any", default: float | None = None) -> float:
         """The number in a field, which is required unless it has a default."""
@@ -47,14 +59,33 @@ class Row:
 
 def read_table(table: Table, label: str, *, may_be_empty: bool = False) -> dict[Name, Row]:
     """The rows by name, which is a dict's key, a "name" field or else a DataFrame's index."""
-    rows = {}
-    for name, cells in _unique(_named_rows(table, label), label).items():
-        place = f"{label}, row {name!r}"
-        fields = read_mapping(cells, place)
-        rows[name] = Row(place, {key: cell for key, cell in fields.items() if not _is_blank(cell)})
+    rows: dict[Name, Row] = {}
+    from_file = isinstance(table, str | os.PathLike)
+    for place, name, cells, units in _file_rows(table, label) if from_file else _rows(table, label):
+        name = read_name(name, place if from_file else label)
+        if name in rows:
+            where = place if from_file else label
+            raise ValueError(f"{where}: the name {name!r} occurs twice. Rename or remove one.")
+        rows[name] = Row(f"{place} ({name!r})" if from_file else place, cells, units)
     if not rows and not may_be_empty:
-        raise ValueError(f"{label} is empty. Give it at least one row.")
+        raise ValueError(f"{table if from_file else label} is empty. Give it at least one row.")
     return rows
+
+
+def _file_rows(path: Any, label: str) -> list[CleanRow]:
+    return rows_of_file(read_cells(Path(path), label), os.fspath(path))
+
+
+def _rows(table: Table, label: str) -> list[CleanRow]:
+    rows = []
+    for name, cells in _named_rows(table, label):
+        name = int(name) if isinstance(name, float) and name.is_integer() else name
+        place = f"{label}, row {name!r}"
+        headed = [(*field_of(key), cell) for key, cell in read_mapping(cells, place).items()]
+        filled = _unique(((f, cell) for f, _, cell in headed if not is_blank(cell)), place)
+        if filled or not is_blank(name):
+            rows.append(CleanRow(place, name, filled, {f: unit for f, unit, _ in headed}))
+    return with_numbers(rows if isinstance(table, Mapping) else refusing_totals(rows))
 
 
 def read_mapping(values: Any, place: str) -> dict[Name, Any]:
@@ -68,7 +99,12 @@ def read_mapping(values: Any, place: str) -> dict[Name, Any]:
 
 
 def read_numbers(values: Any, label: str, sign: Sign) -> dict[Name, float]:
-    """A dict or a Series of numbers."""
+    """A dict or a Series of numbers, or a file with a column of names and one of numbers."""
+    if isinstance(values, str | os.PathLike):
+        rows = read_table(values, label)
+        for row in (row for row in rows.values() if len(row.cells) != 1):
+            raise ValueError(f"{row.place}: expected a name and one number. Correct the row.")
+        return {name: row.number(next(iter(row.cells)), sign) for name, row in rows.items()}
     return {
         name: read_number(value, f"{label}, entry {name!r}", sign)
         for name, value in read_mapping(values, label).items()
@@ -77,6 +113,13 @@ def read_numbers(values: Any, label: str, sign: Sign) -> dict[Name, float]:
 
 def read_pairs(pairs: Any, label: str) -> list[tuple[Name, Name]]:
     """A list of pairs of names, or a DataFrame with two columns, without repeats."""
+    if isinstance(pairs, os.PathLike) or (isinstance(pairs, str) and Path(pairs).suffix):
+        lines = (
+            [c for c in cells if not is_blank(c)] for _, cells in read_cells(Path(pairs), label)
+        )
+        pairs = [
+            [c.strip() if isinstance(c, str) else c for c in line] for line in lines if line[1:]
+        ][1:]
     if hasattr(pairs, "itertuples"):
         pairs = pairs.itertuples(index=False, name=None)
     if isinstance(pairs, str | Mapping) or not isinstance(pairs, Iterable):
@@ -141,12 +184,29 @@ def _named_rows(table: Table, label: str) -> Iterable[tuple[object, object]]:
         return table.items()
     if hasattr(table, "columns") and hasattr(table, "itertuples"):
         columns = list(_unique(((column, None) for column in table.columns), label))
+        if len(columns) == 1 and any(mark in str(columns[0]) for mark in ";\t"):
+            raise ValueError(
+                f"{label}: its one column is {columns[0]!r:.60}, so it was read with the wrong "
+                "separator. Give the file's path in place of the DataFrame, or read it with sep=."
+            )
+        if sum(str(column).startswith("Unnamed: ") for column in columns) > len(columns) / 2:
+            raise ValueError(
+                f"{label}: most columns have no header, as when a title stands above it. Give the "
+                "file's path in place of the DataFrame, or read it with skiprows=."
+            )
+        columns = ["name" if field_of(column)[0] == "name" else column for column in columns]
         indexed = [
             (index, dict(zip(columns, cells, strict=True)))
             for index, *cells in table.itertuples(name=None)
         ]
         return [(cells.pop("name", index), cells) for index, cells in indexed]
     if isinstance(table, list | tuple):
+        table = [
+            {"name" if field_of(key)[0] == "name" else key: cell for key, cell in row.items()}
+            if isinstance(row, Mapping)
+            else row
+            for row in table
+        ]
         for position, row in enumerate(table, start=1):
             if not isinstance(row, Mapping) or "name" not in row:
                 raise ValueError(
@@ -156,7 +216,7 @@ def _named_rows(table: Table, label: str) -> Iterable[tuple[object, object]]:
         return [(row["name"], {key: row[key] for key in row if key != "name"}) for row in table]
     raise ValueError(
         f"{label}: a {type(table).__name__} is not a table. "
-        "Give a dict of rows by name, a list of dicts or a DataFrame."
+        "Give a dict of rows by name, a list of dicts, a DataFrame, or a file's path."
     )
 
 
@@ -168,11 +228,3 @@ def _unique(pairs: Iterable[tuple[object, Any]], place: str) -> dict[Name, Any]:
             raise ValueError(f"{place}: the name {name!r} occurs twice. Rename or remove one.")
         values[name] = value
     return values
-
-
-def _is_blank(cell: object) -> bool:
-    """Whether this is one of the ways in which an empty spreadsheet cell arrives."""
-    if isinstance(cell, str):
-        return not cell.strip()
-    is_nan = isinstance(cell, Real) and math.isnan(cell)
-    return cell is None or is_nan or type(cell).__name__ == "NAType"

@@ -44,7 +44,7 @@ class Corners(Tactic):
 
 
 def test_a_new_tactic_takes_one_class_and_one_line(monkeypatch):
-    monkeypatch.setattr(island, "TACTICS", [Corners])
+    monkeypatch.setattr(island.Island, "kinds", [Corners])
     result, solved = solve("process01")
     assert solved
     assert list(result.statistics) == ["start", "corners", "polish"]

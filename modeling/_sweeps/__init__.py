@@ -1,0 +1,1 @@
+"""Solves a model for many values of its data."""
