@@ -1,6 +1,6 @@
 """Run the Williams-Otto plant through evominlp, a global solver and a local solver.
 
-SCIP comes with `pip install 'evominlp[compare]'`; without it, its row says so. Every point is
+SCIP comes with `pip install pyscipopt`; without it, its row says so. Every point is
 checked on the same model. The script writes comparison.html to the current folder.
 """
 

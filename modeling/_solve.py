@@ -4,6 +4,8 @@ import os
 import sys
 from typing import Any
 
+from pyomo.core.kernel.base import ICategorizedObject
+
 from evominlp._options import Options
 from evominlp._result import Result
 from evominlp._solving.concluding import Answer
@@ -50,6 +52,10 @@ def find_answer(
     model: Any, options: Options, report: Report | None = None, explaining: bool = True
 ) -> Answer:
     """A whole solve that leaves the model as it is."""
+    if isinstance(model, ICategorizedObject):
+        from evominlp._solving.kernel import solve_kernel
+
+        return solve_kernel(model, lambda copy: find_answer(copy, options, report, explaining))
     answer = run_stages(model, options, report)
     if explaining and answer.result.status == "no_solution":
         from evominlp._diagnosis.diagnose import with_culprit

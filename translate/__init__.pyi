@@ -9,6 +9,9 @@ from ._jit.arrays import Flags as Flags
 from ._jit.arrays import Indices as Indices
 from ._jit.arrays import Vector as Vector
 from ._jit.arrays import vector as vector
+from ._jit.cache import cache_folder as cache_folder
+from ._jit.cache import processor_name as processor_name
+from ._jit.compilation import KERNELS as KERNELS
 from ._jit.compilation import load_kernels as load_kernels
 from ._presolve.chain import CAUTIOUS_STEPS as CAUTIOUS_STEPS
 from ._presolve.chain import ENCODING_STEPS as ENCODING_STEPS

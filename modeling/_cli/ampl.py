@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import os
+import re
+import shlex
 import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from evominlp._cli.exits import Exit
-from evominlp._options import OptionError, Options, parse_assignments
+from evominlp._options import OPTIONS, OptionError, Options, parse_assignments
 from evominlp._versions import __version__
 
 if TYPE_CHECKING:
@@ -22,7 +24,7 @@ def run(words: Sequence[str]) -> int:
         raise OptionError("-AMPL needs the model's stub before it: evominlp STUB -AMPL.")
     stub = words[0].removesuffix(".nl")
     given = parse_assignments(os.environ.get("evominlp_options", ""))  # noqa: SIM112
-    given |= parse_assignments(" ".join(words[1:]))
+    given |= parse_assignments(" ".join(map(_quoted, words[1:])))
     given.pop("wantsol", None)  # any AMPL solver takes this; here a .sol file is always written
     quiet = given.pop("outlev", None) == "0"
     options = Options(given)
@@ -49,6 +51,14 @@ def run(words: Sequence[str]) -> int:
     )
     log.finish(result)
     return Exit.SUCCESS
+
+
+def _quoted(word: str) -> str:
+    """One argument is one option, whatever its value holds, unless it is a list of them."""
+    name, equals, value = word.partition("=")
+    listed = any(re.search(rf"\s{other}\s*=", value) for other in OPTIONS)
+    plain = equals and name.isidentifier() and value.strip() and value[0] not in "'\""
+    return f"{name}={shlex.quote(value)}" if plain and not listed else word
 
 
 def _solve_result(result: Result) -> int:

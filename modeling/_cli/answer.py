@@ -1,5 +1,6 @@
 """Prints the answer of one solve."""
 
+from dataclasses import replace
 from typing import Any
 
 from rich.table import Table
@@ -11,6 +12,7 @@ from evominlp._result import Result
 from evominlp._solving.concluding import Answer
 from evominlp._solving.describing import in_declared_order
 
+_FEW = 12  # variables are listed one by one
 _MOST_ROWS, _MOST_TABLES, _MOST_ALTERNATIVES = 30, 6, 3
 
 
@@ -32,26 +34,30 @@ def print_answer(title: str, answer: Answer, *, everything: bool, quiet: bool) -
     output.print(facts)
 
     pairs = answer.points[0].pairs
-    if pairs and everything:
+    showing = result.feasible and not quiet
+    if pairs and (everything or (showing and len(pairs) <= _FEW)):
         heading = "Value" if result.feasible else "Least violating value"
         rows = (_row(*pair) for pair in in_declared_order(answer.formulation.block, pairs))
         output.print()
         output.print(table(["Variable", heading, "Lower", "Upper"], rows))
-    elif result.feasible and not quiet:
-        _print_design(result)
+    if showing:
+        _print_design(result, with_variables=not everything and len(pairs) > _FEW)
     output.print()
     output.print(plain(result.message))
     if pairs and not result.feasible and not everything:
         output.print("--all lists that point.")
 
 
-def _print_design(result: Result) -> None:
-    output, tables = console(), design_tables(result)
+def _print_design(result: Result, with_variables: bool) -> None:
+    output, tables = (
+        console(),
+        design_tables(result if with_variables else replace(result, variables={})),
+    )
     for title, headings, rows, note, text in tables[:_MOST_TABLES]:
         cells = (
             [number(c, 8) if not isinstance(c, str) else c for c in row]
             for row in rows[:_MOST_ROWS]
-        )  # type: ignore[arg-type]
+        )
         output.print()
         output.print(plain(title, "bold"))
         output.print(table(headings, cells, text))

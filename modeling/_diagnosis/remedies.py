@@ -131,15 +131,8 @@ class Blame:
     def _elastics(self, limit: Limit) -> list[Elastic]:
         model, j = self._model, limit.column
         if limit.rows:
-            limits = model.row_lower, model.row_upper
-            return [
-                Elastic(
-                    model.rows[i],
-                    *(float(each[i]) for each in limits),
-                    1 / float(self._row_sizes[i]),
-                )
-                for i in limit.rows
-            ]
+            ends = ((i, float(model.row_lower[i]), float(model.row_upper[i])) for i in limit.rows)
+            return [Elastic(model.rows[i], a, b, 1 / float(self._row_sizes[i])) for i, a, b in ends]
         low = -np.inf if limit.kind == "upper bound" else float(model.lower[j])
         high = np.inf if limit.kind == "lower bound" else float(model.upper[j])
         return [Elastic(model.variables[j], low, high, 1 / float(self._sizes[j]))]

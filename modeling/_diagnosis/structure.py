@@ -41,7 +41,7 @@ def examine(unreduced: Unreduced, solution: Vector | None) -> Structure:
     known = NodeBounds(model)
     known.tighten()
     x = start if solution is None else solution
-    terms = site.terms(site.expand(x), np.maximum(np.abs(x), site.sizes))
+    terms = site.terms(site.expand(x), np.where(x == 0, 1.0, np.abs(x)))
     over, under = _unmatched_parts(site, blocks)
     free = model.lower < model.upper
     return Structure(
@@ -49,7 +49,7 @@ def examine(unreduced: Unreduced, solution: Vector | None) -> Structure:
         overdetermined=rows(over),
         underdetermined=columns(under),
         dependent=rows(_dependent(site, x)),
-        unbounded=columns(np.isinf(known.of(model.variables)).any(axis=0)),
+        unbounded=columns(np.isinf(np.subtract(*known.of(model.variables)))),
         badly_scaled=rows(site.is_row & (terms > 0) & ((terms > _LARGE) | (terms < _SMALL))),
         undefined_at_start=rows(~np.isfinite(site.values.point(start))),
     )

@@ -50,7 +50,7 @@ def load_model(
 
 
 def read_nl(path: str | os.PathLike[str]) -> NlFile:
-    """Read a text .nl file, keeping what a .sol file needs: its order and its options."""
+    """Read a .nl file, keeping what a .sol file needs: its order and its options."""
     from evominlp._files.nl.reader import read
 
     return read(Path(path))

@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING, Any
 
 from pyomo.contrib.solver.common.base import LegacySolverWrapper
 from pyomo.core.base.label import NumericLabeler
+from pyomo.core.base.PyomoModel import ModelSolution, ModelSolutions
 from pyomo.core.expr.symbol_map import SymbolMap
-from pyomo.opt import Solution, SolverResults
+from pyomo.opt import Solution, SolverResults, TerminationCondition
 
 from evominlp._options import parse_assignments
 from evominlp._pyomo.solver import Solver
@@ -25,7 +26,12 @@ if TYPE_CHECKING:
 
 # These concern the files and programs of other solvers, or ask for what we always do.
 _WITHOUT_EFFECT = {"executable", "io_options", "keepfiles", "solnfile", "solver_io", "validate"}
-_WITHOUT_EFFECT |= {"suffixes", "warmstart"}
+_WITHOUT_EFFECT |= {"suffixes", "warmstart", "warmstart_file", "keep_files", "add_options"}
+_WITHOUT_EFFECT |= {"skip_trivial_constraints", "file_determinism", "export_nonlinear_variables"}
+_WITHOUT_EFFECT |= {"output_fixed_variable_bounds", "include_all_variable_bounds", "labeler"}
+_WITHOUT_EFFECT |= {"row_order", "column_order", "export_defined_variables", "linear_presolve"}
+_WITHOUT_EFFECT |= {"scale_model", "show_section_timing", "use_signal_handling", "select", "solver"}
+_CAPABILITIES = ("linear", "integer", "quadratic_objective", "quadratic_constraint", "sos1", "sos2")
 
 _logger = logging.getLogger("pyomo.solvers")  # where a script's logging settings expect it
 
@@ -47,6 +53,9 @@ class LegacySolver(LegacySolverWrapper, Solver):
         super().__init__(**_effective(keywords))
         if "raise_exception_on_nonoptimal_result" not in keywords:
             self.config.raise_exception_on_nonoptimal_result = False
+
+    def has_capability(self, capability: str) -> bool:
+        return capability in _CAPABILITIES
 
     def warm_start_capable(self) -> bool:
         return True
@@ -86,10 +95,14 @@ class LegacySolver(LegacySolverWrapper, Solver):
             print(results.timing_info.timer)
 
         status = self._legacy_statuses(answer.result)
+        if status[1] == TerminationCondition.noSolution and _is_from_gdpopt(model):
+            # It raises at noSolution, and turns this into that.
+            status = status[0], TerminationCondition.other, status[2]
         legacy = _describe(answer, status)
         if not results.solver_config.load_solutions:
             _attach_solution(legacy, answer, status[2])
         elif answer.result.feasible:
+            _record_solution(legacy, answer, status[2])
             load_answer(answer)
         else:
             self._after_failure(answer)
@@ -126,6 +139,27 @@ def _describe(answer: Answer, status: LegacyStatuses) -> SolverResults:
     return legacy
 
 
+def _is_from_gdpopt(model: Any) -> bool:
+    return any(name.startswith("_gdpopt_") for name in getattr(model, "_decl", ()))
+
+
+def _record_solution(legacy: SolverResults, answer: Answer, status: Any) -> None:
+    """In `model.solutions`, where `store_to` and the `pyomo` command look for it."""
+    solutions = getattr(answer.formulation.block, "solutions", None)
+    if not isinstance(solutions, ModelSolutions):
+        return
+    solution, multipliers = ModelSolution(), answer.multipliers
+    solution._metadata.update(status=status, gap=None, message=legacy.solver.message)
+    entries = solution._entry
+    for variable, value in answer.points[0].pairs:
+        entries["variable"][id(variable)] = variable, {"Value": value}
+    for constraint, dual in multipliers.duals if multipliers else ():
+        entries["constraint"][id(constraint)] = constraint, {"Dual": dual}
+    solutions.clear(clear_symbol_maps=False)
+    solutions.solutions.append(solution)
+    solutions.index = 0
+
+
 def _attach_solution(legacy: SolverResults, answer: Answer, status: Any) -> None:
     """For `model.solutions.load_from`. Only the best: of several, that would load the last."""
     from evominlp._solving.suffixes import bound_multipliers
@@ -148,3 +182,4 @@ def _attach_solution(legacy: SolverResults, answer: Answer, status: Any) -> None
                 solution.variable[symbols.getSymbol(variable)][name] = cost
     legacy.solution.insert(solution)
     legacy._smap_id, legacy._smap = id(symbols), symbols
+    vars(solution).update(symbol_map=symbols, default_variable_value=None)  # for a kernel block

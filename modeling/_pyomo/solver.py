@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import datetime
+import functools
 import io
+import sys
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -15,8 +17,9 @@ from pyomo.contrib.solver.common.results import Results, SolutionStatus, Termina
 from pyomo.contrib.solver.common.util import NoFeasibleSolutionError, NoOptimalSolutionError
 from pyomo.core.staleflag import StaleFlagManager
 
-from evominlp._options import OPTIONS, Options, find_option
+from evominlp._options import OPTIONS, Option, Options, find_option
 from evominlp._options.ipopt import from_ipopt
+from evominlp._options.table import OBJECTS
 from evominlp._pyomo.statuses import statuses
 from evominlp._versions import __version__
 
@@ -34,6 +37,9 @@ def _configuration() -> SolverConfig:
             config.declare(
                 name, ConfigValue(domain=option.check, description=option.help + default)
             )
+    for name, domain in OBJECTS.items():
+        check = Option(name, domain, None, "").check
+        config.declare(name, ConfigValue(domain=check, description=domain.expected))
     # For the .nl writer of other solvers. IDAES sets it on any solver.
     config.declare("writer_config", ConfigDict(implicit=True))
     return config
@@ -41,7 +47,7 @@ def _configuration() -> SolverConfig:
 
 def _chosen(declared: Mapping[str, Any], solver_options: Mapping[str, Any]) -> dict[str, Any]:
     """An option can be given in either place; by its own name it takes precedence."""
-    named = {name: declared[name] for name in OPTIONS if name in declared}
+    named = {name: declared[name] for name in (*OPTIONS, *OBJECTS) if name in declared}
     named = {name: value for name, value in named.items() if value is not None}
     if named.get("threads") == 0:  # Pyomo's way to leave the choice to the solver
         named["threads"] = None
@@ -57,6 +63,14 @@ class Solver(SolverBase):
     def __init__(self, **keywords: Any) -> None:
         self._refuse_unknown(keywords.keys() - {"name"})
         super().__init__(**keywords)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pyomo's own configuration holds functions that cannot be pickled."""
+        values, usual = self.config.value(), self.CONFIG.value()
+        chosen = {name: value for name, value in values.items() if value != usual.get(name)}
+        if chosen.get("tee") == [sys.stdout]:
+            chosen["tee"] = True
+        return functools.partial(type(self), **chosen), ()
 
     def available(self) -> Availability:
         return Availability.FullLicense
@@ -98,6 +112,8 @@ class Solver(SolverBase):
         from evominlp._solving.log import Log
 
         keywords = dict(keywords)
+        if keywords.get("tee", True) is None or type(keywords.get("tee")) is int:
+            keywords["tee"] = bool(keywords["tee"])
         # The legacy spelling is taken here too, so that one script serves both factories.
         passed = {
             **(keywords.pop("options", {}) or {}),

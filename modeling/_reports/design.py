@@ -1,12 +1,14 @@
 """The design in a result, as plain tables, so that the terminal and the pages show the same."""
 
 import math
+import re
 from collections import defaultdict
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from evominlp._records import SolveRecord
 
 _SIDES = {"lower": "\u2265", "upper": "\u2264"}
+_MEMBER = re.compile(r"(.+?)\[((?:[^\[\]']|'[^']*')*)\]", re.DOTALL)  # an index may be quoted
 _ZERO = 1e-9  # of the largest of its family
 _MOST_COLUMNS, _MOST_CHANGES = 8, 6
 
@@ -14,7 +16,7 @@ _MOST_COLUMNS, _MOST_CHANGES = 8, 6
 class DesignTable(NamedTuple):
     title: str
     headings: list[str]
-    rows: list[list[object]]
+    rows: list[list[Any]]
     note: str = ""
     text_columns: int = 1
 
@@ -23,11 +25,10 @@ def design_tables(result: SolveRecord) -> list[DesignTable]:
     """Most telling first. Those without rows are left out."""
     values = result.variables | result.expressions
     families: dict[str, dict[str, float]] = defaultdict(dict)
-    singles: list[list[object]] = []
+    singles: list[list[Any]] = []
     for name, value in values.items():
-        if name.endswith("]") and "[" in name:
-            stem, _, index = name[:-1].rpartition("[")
-            families[stem][index] = value
+        if member := _MEMBER.fullmatch(name):
+            families[member[1]][member[2]] = value
         elif name not in result.objective_parts:
             singles.append([name, result.units.get(name, ""), value])
     by_index = defaultdict(list)
@@ -38,7 +39,7 @@ def design_tables(result: SolveRecord) -> list[DesignTable]:
         for stems in by_index.values()
         for first in range(0, len(stems), _MOST_COLUMNS)
     ]
-    parts: list[list[object]] = [[name, values[name]] for name in result.objective_parts]
+    parts: list[list[Any]] = [[name, values[name]] for name in result.objective_parts]
     tables = [
         DesignTable("Parts of the objective", ["Part", "Value"], parts),
         *(table for table in indexed if table.title == "Units chosen"),
@@ -61,7 +62,7 @@ def _family_table(families: dict[str, dict[str, float]]) -> DesignTable:
     indices = list(next(iter(families.values())))
     deciding = switches or list(cleaned.values())
     shown = [index for index in indices if any(members[index] for members in deciding)]
-    rows: list[list[object]] = [[i, *(members[i] for members in cleaned.values())] for i in shown]
+    rows: list[list[Any]] = [[i, *(members[i] for members in cleaned.values())] for i in shown]
     left_out = len(indices) - len(shown)
     note = f"{left_out:,} more are {'off' if switches else 'zero'}." if left_out else ""
     title = "Units chosen" if switches else ", ".join(families)
@@ -73,7 +74,7 @@ def _binding(result: SolveRecord) -> DesignTable:
     active = result.active_constraints.items()
     priced = [(name, each) for name, each in active if each.side != "equality"]
     priced = [pair for pair in priced if result.duals.get(pair[0], 1.0) or "[" not in pair[0]]
-    rows: list[list[object]] = [
+    rows: list[list[Any]] = [
         [name, _SIDES[side], limit, result.duals.get(name)]
         for name, (side, limit) in sorted(priced, key=lambda pair: "[" in pair[0])
     ]

@@ -25,7 +25,12 @@ def beside_targets(targets: Any, duties: list[float] | None) -> list[list[Any]]:
 
 def page(result: SolveRecord, targets: Any, rows: list[list[Any]], note: str) -> pages.Page:
     charts = [
-        Chart(title, "heat", axis, [Series(*each, "line") for each in targets.curves(kind).items()])
+        Chart(
+            title,
+            "heat",
+            axis,
+            [Series(name, curve, "line") for name, curve in targets.curves(kind).items()],
+        )
         for title, kind, axis in (
             ("Composite curves", "composite", "temperature"),
             ("Grand composite curve", "grand", "shifted temperature"),

@@ -10,7 +10,7 @@ def require(module: str) -> Any:
         return import_module(module)
     except ImportError as error:
         raise ImportError(
-            f"This needs {module.partition('.')[0]}. Install it with: pip install 'evominlp[plot]'"
+            f"This needs {module.partition('.')[0]}. Install it with: pip install matplotlib pandas"
         ) from error
 
 

@@ -9,12 +9,19 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
+from evominlp import metaheur, translate
 from evominlp._versions import versions
 from evominlp.metaheur import Monitor, Stop
 from evominlp.translate import load_kernels, load_recipes, paused_collection
 
 _limiting = threading.Lock()
 _limits: list[Any] = []  # an entry for each solve that is running; the first is the limit itself
+
+
+def import_every_kernel() -> None:
+    for package in (metaheur, translate):
+        for name in package.__all__:
+            getattr(package, name)
 
 
 def warm_up() -> None:

@@ -28,7 +28,7 @@ def _connect(address: str) -> Any:
         from distributed.comm import get_address_host_port
     except ImportError:
         raise OptionError(
-            "Option 'scheduler' needs Dask. Install it with: pip install 'evominlp[cluster]'"
+            "Option 'scheduler' needs Dask. Install it with: pip install 'dask[distributed]'"
         ) from None
     try:
         get_address_host_port(address)  # a Client that meets a malformed one hangs as it closes

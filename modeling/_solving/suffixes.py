@@ -4,6 +4,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core.base.enums import TraversalStrategy
+from pyomo.core.kernel.base import ICategorizedObject
+from pyomo.core.kernel.suffix import import_suffix_generator
 
 from evominlp._solving.unreduced import Multipliers
 
@@ -14,6 +16,11 @@ def load_suffixes(block: Any, multipliers: Multipliers | None) -> None:
     """Fill `dual`, `rc` and Ipopt's. As in Pyomo, no import suffix keeps its old values."""
     filled = {"dual": multipliers.duals, "rc": multipliers.reduced_costs} if multipliers else {}
     order = TraversalStrategy.BreadthFirstSearch  # the outermost of a name is the one filled
+    if isinstance(block, ICategorizedObject):
+        for suffix in import_suffix_generator(block):
+            suffix.clear()
+            suffix.update(filled.pop(suffix.storage_key, []))
+        return
     for suffix in block.component_objects(pyo.Suffix, active=True, descent_order=order):
         # One that is also exported, and is not ours to fill, holds the user's own data.
         if suffix.import_enabled() and (suffix.local_name in _OURS or not suffix.export_enabled()):

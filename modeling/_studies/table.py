@@ -5,8 +5,7 @@ from __future__ import annotations
 import io
 from typing import TYPE_CHECKING
 
-from rich.console import Console
-from rich.table import Table
+from rich.console import Console, RenderableType
 
 from evominlp._reports.terminal import number, table
 
@@ -20,7 +19,7 @@ _HEADINGS = [
 _NOTHING = "-"
 
 
-def study_table(study: Study) -> Table:
+def study_table(study: Study) -> RenderableType:
     return table(_HEADINGS, map(_cells, study.rows), text_columns=2)
 
 

@@ -58,17 +58,22 @@ class Scenarios:
 
 
 def _is_grid(values: Any) -> bool:
-    return isinstance(values, Mapping)
+    """Pyomo's components cannot be a dict's keys, so a list of pairs will do as well."""
+    listed = isinstance(values, list | tuple) and all(
+        isinstance(each, tuple) and len(each) == 2 for each in values
+    )
+    return isinstance(values, Mapping) or listed
 
 
 def _grid(values: Any) -> tuple[list[Any], list[Any]]:
+    pairs = list(values.items() if isinstance(values, Mapping) else values)
     axes = [
         list(axis) if np.iterable(axis) and not isinstance(axis, str) else [axis]
-        for axis in values.values()
+        for _, axis in pairs
     ]
     if math.prod(map(len, axes)) > _MOST_POINTS:
         raise ModelError(f"The grid has more than {_MOST_POINTS:,} points. Give fewer values.")
-    return list(values), list(itertools.product(*axes))
+    return [key for key, _ in pairs], list(itertools.product(*axes))
 
 
 def _table(values: Any) -> tuple[list[Any], list[Any]]:

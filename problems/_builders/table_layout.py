@@ -71,7 +71,7 @@ def rows_of_file(lines: Lines, place: str) -> list[CleanRow]:
         columns[naming[0]] = "name", ""
     for field in {field for field in fields if fields.count(field) > 1}:
         raise TableError(f"{place}, row {number}: two columns are {field!r}. Remove one.")
-    rows = []
+    rows: list[CleanRow] = []
     for number, cells in body:
         here = f"{place}, row {number}"
         filled = {j: cell for j, cell in enumerate(cells) if not is_blank(cell)}

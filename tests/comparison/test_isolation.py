@@ -57,7 +57,7 @@ def test_an_absent_solver_says_how_to_install_it(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     absent, misspelt = evominlp.compare(hs71(), ["scip", "scipp"]).rows
     assert absent.status == misspelt.status == "unavailable"
-    assert "evominlp[compare]" in absent.message
+    assert "pip install pyscipopt" in absent.message
     assert "Did you mean 'scip'" in misspelt.message
 
 

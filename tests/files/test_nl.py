@@ -288,7 +288,7 @@ def test_constant_and_free_rows(save):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("g3 1 1 0", "b3 1 1 0", "line 1: this is a binary .nl file"),
+        ("g3 1 1 0", "h3 1 1 0", "line 1: this is the binary .nl format for over"),
         ("g3 1 1 0", "var x;", "line 1: expected a .nl header"),
         (" 4 3 1 1 1", " 4000000000000 3 1 1 1", "line 2: the header declares 4000000000000"),
         (" 4 3 1 1 1", " 4 3 1 1 1 2", "line 2: the model has logical constraints"),

@@ -70,7 +70,7 @@ def test_skipped_stage_and_costs_by_stage(scip):
         ({"max_units": True}, "max_units: True is not a number"),
         ({"horizon": "6000 h"}, "horizon: '6000 h' is not a number"),
         ({"horizon": float("inf")}, "horizon: inf is not finite"),
-        ({"size_factors": "sizes.csv"}, "size_factors: a str is not a table"),
+        ({"size_factors": "sizes.csv"}, "sizes.csv: the file cannot be read"),
         ({"size_factors": {}}, "size_factors is empty"),
         ({"size_factors": {"A": [2, 3, 4]}}, "row 'A': expected names"),
         ({"size_factors": [SIZES["A"]]}, "row 1: field 'name' is missing"),

@@ -99,8 +99,8 @@ def test_names_stay_text_and_nothing_is_fetched(kind, results, tmp_path):
 def test_the_figures_of_a_solve(results, tmp_path):
     page = report(results["solve"], tmp_path)
     name = next(name for name in results["solve"].variables if ODD in name)
-    assert page.row(name) == ["3", "kg", "1", "", "9"]
-    assert page.row("limit") == ["\u2264 3", "-4"]
+    assert [name, "kg", "3"] in page.rows and [name, "3", "kg", "1", "", "9"] in page.rows
+    assert page.row("limit") == ["\u2264", "3", "-4"]
     assert "slack" not in page.texts
     assert page.row("Objective") == ["5", "8"]
     # The dot lies a quarter of the way from 1 to 9.
@@ -137,7 +137,7 @@ def test_degenerate_results_still_draw(tmp_path):
 def test_long_tables_are_cut_and_say_so(results):
     many = dataclasses.replace(results["solve"], variables={f"x[{i}]": 0.5 for i in range(120)})
     page = Parsed(many._repr_html_())
-    assert [row[0] for row in page.rows[1:]] == [f"x[{i}]" for i in range(20)]
+    assert [row for row in page.rows if row[-1:] == ["0.5"]] == [[str(i), "0.5"] for i in range(20)]
     assert "100 more rows are not shown." in page.texts
 
 

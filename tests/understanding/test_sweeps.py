@@ -42,7 +42,7 @@ def test_every_point_gets_the_best_design_from_few_searches(tmp_path):
 
 def test_grids_tables_and_infeasible_points():
     m = choice()
-    grid = evominlp.sweep(m, {m.price: [1, 3], "demand": [1, 7]}, **BRIEF).to_dataframe()
+    grid = evominlp.sweep(m, [(m.price, [1, 3]), ("demand", [1, 7])], **BRIEF).to_dataframe()
     assert grid.status.tolist() == ["locally_optimal", "no_solution"] * 2
     table = evominlp.sweep(m, pd.DataFrame({"price": [1, 3], "demand": [4, 1]}), **BRIEF)
     assert [p.objective for p in table.points] == pytest.approx([best(1, 4), best(3, 1)])

@@ -12,7 +12,8 @@ from evominlp.problems._builders.tables import read_table
 
 SAMPLE = Path(__file__).parent / "samples" / "streams.csv"
 TEXT = SAMPLE.read_text(encoding="utf-8")
-HEADER = "Stream,Supply temperature (K),TARGET TEMPERATURE [K],Heat capacity flow (kW/K),Film coefficient"
+HEADER = "Stream,Supply temperature (K),TARGET TEMPERATURE [K],"
+HEADER += "Heat capacity flow (kW/K),Film coefficient"
 BODY = TEXT.partition("\n")[2]
 
 

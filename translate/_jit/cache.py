@@ -1,25 +1,30 @@
 """Keeps compiled kernels on disk, keyed on every source file that went into them.
 
 numba's own cache watches only the file that defines a function, so it would miss an edit to a
-callee elsewhere. It also raises when no folder is writable, where we would rather compile again.
+callee elsewhere. It also raises when no folder is writable, and checks nothing that it reads.
 """
 
 import contextlib
 import functools
 import hashlib
 import os
+import pickle
 import re
 import sys
 import tempfile
+import time
+import uuid
 from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import caching
+from numba.core import caching, registry, serialize
 
 _IMPORT = re.compile(r"^from (evominlp[\w.]*) import ", re.MULTILINE)
+_CHECKSUM = 32  # bytes
+_OURS, _UNUSED = (".nbc", ".nbi", ".recipes", ".part"), 30 * 86_400  # seconds
 _failures: Counter[str] = Counter()
 
 
@@ -29,29 +34,38 @@ def _source(module: str) -> str:
 
 
 @functools.cache
-def source_digest(module: str) -> str:
-    """A hash of a loaded module and of all that it imports from this package."""
+def imported_by(module: str) -> list[str]:
+    """A loaded module, and all that it imports from this package."""
     found, waiting = {module}, [module]
     while waiting:
         new = set(_IMPORT.findall(_source(waiting.pop()))) - found
         found |= new
         waiting += new
-    text = numba.__version__ + "".join(_source(name) for name in sorted(found))
+    return sorted(found)
+
+
+@functools.cache
+def source_digest(module: str) -> str:
+    text = numba.__version__ + "".join(map(_source, imported_by(module)))
     return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def processor_name() -> str:
+    return str(registry.cpu_target.target_context.codegen().magic_tuple()[1])
+
+
+def _folders() -> list[Path]:
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        return [Path(chosen) / "evominlp"]
+    user = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+    home = Path(user or os.path.expanduser("~/.cache"))
+    return [home / "evominlp", Path(__file__).parent / "__pycache__"]
 
 
 @functools.cache
 def cache_folder() -> Path | None:
     """NUMBA_CACHE_DIR, else the user's cache, else beside this file; None if not writable."""
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        candidates = [Path(chosen) / "evominlp"]
-    else:
-        user = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
-        candidates = [
-            Path(user or os.path.expanduser("~/.cache")) / "evominlp",
-            Path(__file__).parent / "__pycache__",
-        ]
-    for folder in candidates:
+    for folder in _folders():
         with contextlib.suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
@@ -59,13 +73,51 @@ def cache_folder() -> Path | None:
     return None
 
 
+def read_entry(name: str) -> bytes | None:
+    """From any of the folders, writable or not. LLVM would run damaged code without a check."""
+    for folder in _folders():
+        with contextlib.suppress(OSError):
+            content = (folder / name).read_bytes()
+            if content[:_CHECKSUM] == _checksum(name, content[_CHECKSUM:]):
+                with contextlib.suppress(OSError):
+                    os.utime(folder / name)  # so that it does not count as old
+                return content[_CHECKSUM:]
+    return None
+
+
+def write_entry(name: str, content: bytes) -> None:
+    """Whole or not at all. A failure is told, and costs the next process a compilation."""
+    if (folder := cache_folder()) is None:
+        return
+    partial = folder / f"{name}.{uuid.uuid4().hex}.part"
+    with _tolerated("written"):
+        try:
+            partial.write_bytes(_checksum(name, content) + content)
+            partial.replace(folder / name)
+        finally:
+            partial.unlink(missing_ok=True)
+        _prune(folder)
+
+
+def _checksum(name: str, content: bytes) -> bytes:
+    return hashlib.sha256(name.encode() + content).digest()
+
+
 @functools.cache
-def _announce_compilation() -> None:
+def _prune(folder: Path) -> None:
+    for path in folder.iterdir():
+        with contextlib.suppress(OSError):
+            if path.suffix in _OURS and path.stat().st_mtime < time.time() - _UNUSED:
+                path.unlink()
+
+
+@functools.cache
+def announce_compilation() -> None:
     if cache_folder() is None:
         note = "No cache folder is writable, so each process repeats this; set NUMBA_CACHE_DIR."
     else:
         note = "This happens once, and does not count against the time limit."
-    print(f"evominlp: compiling its kernels (about half a minute). {note}", file=sys.stderr)
+    print(f"evominlp: compiling its kernels. {note}", file=sys.stderr)
 
 
 @contextlib.contextmanager
@@ -89,31 +141,28 @@ class KernelCache(caching.NullCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
 
-    def _file(self) -> caching.IndexDataCacheFile | None:
-        folder = cache_folder()
-        if folder is None:
-            return None
-        digest = source_digest(self._function.__module__)
-        name = f"{self._function.__name__}-{digest}-{sys.implementation.cache_tag}"
-        return caching.IndexDataCacheFile(str(folder), name, digest)
+    @functools.cached_property
+    def name(self) -> str:
+        """A kernel has one signature. The processor is part of the name, so none gets another's."""
+        machine = registry.cpu_target.target_context.codegen().magic_tuple()
+        key = source_digest(self._function.__module__), machine, sys.implementation.cache_tag
+        return (
+            f"{self._function.__name__}-{hashlib.sha256(repr(key).encode()).hexdigest()[:24]}.nbc"
+        )
+
+    @property
+    def is_stored(self) -> bool:
+        return any(os.path.exists(folder / self.name) for folder in _folders())
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        # A damaged entry can raise anything while it is unpickled; compiling replaces it.
         with _tolerated("read"):
-            file = self._file()
-            entry = file and file.load((str(signature), context.codegen().magic_tuple()))
-            if entry:
-                return numba.core.compiler.CompileResult._rebuild(context, *entry)
-        _announce_compilation()
+            if content := read_entry(self.name):
+                stored, entry = pickle.loads(content)
+                if stored == str(signature):
+                    return numba.core.compiler.CompileResult._rebuild(context, *entry)
+        announce_compilation()
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        # A full disk, or a damaged index, must not end the solve.
         with _tolerated("written"):
-            if file := self._file():
-                key = str(signature), compiled.codegen.magic_tuple()
-                try:
-                    file.save(key, compiled._reduce())
-                except Exception:
-                    file.flush()
-                    file.save(key, compiled._reduce())
+            write_entry(self.name, serialize.dumps((str(signature), compiled._reduce())))

@@ -4,6 +4,8 @@ Kernels allocate nothing and release the GIL. Never use `fastmath`: NaN means "u
 """
 
 import copy
+import importlib
+import sys
 import typing
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -12,7 +14,13 @@ import numba
 import numpy as np
 from numba.core import codegen, compiler, types
 
-from evominlp.translate._jit.cache import KernelCache
+from evominlp.translate._jit.cache import (
+    KernelCache,
+    announce_compilation,
+    cache_folder,
+    imported_by,
+)
+from evominlp.translate._jit.helpers import claim, helpers
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -24,6 +32,7 @@ _OPTIONS: dict[str, Any] = {
 }
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
 
+_WORTH_HELP = 4  # kernels to compile
 KERNELS: list[Any] = []
 
 
@@ -86,11 +95,39 @@ def primitive(definition: Callable[..., Any]) -> Any:
 
 def load_kernels() -> None:
     """Load or compile every kernel imported so far, so that no clock has to count it."""
-    for dispatcher in KERNELS:
-        if not dispatcher.overloads:
-            hints = typing.get_type_hints(dispatcher.py_func, include_extras=True)
-            del hints["return"]
-            dispatcher.compile(tuple(map(_numba_type, hints.values())))
+    waiting = [dispatcher for dispatcher in KERNELS if not dispatcher.overloads]
+    missing = [dispatcher for dispatcher in waiting if not dispatcher._cache.is_stored]
+    if len(missing) >= _WORTH_HELP and cache_folder():
+        announce_compilation()
+        modules = [dispatcher.py_func.__module__ for dispatcher in missing]
+        with helpers(__name__, [name for name in modules if name.startswith("evominlp")]) as ours:
+            for count, dispatcher in enumerate(_longest_first(missing), start=1):
+                if sys.stderr and sys.stderr.isatty():
+                    print(f"kernel {count} of {len(missing)}", end="\r", file=sys.stderr)
+                if ours(dispatcher._cache.name):
+                    _load(dispatcher)
+    for dispatcher in waiting:
+        _load(dispatcher)
+
+
+def help_compile(folder: str, modules: list[str]) -> None:
+    for module in modules:
+        importlib.import_module(module)
+    for dispatcher in _longest_first(KERNELS):
+        if not dispatcher._cache.is_stored and claim(folder, dispatcher._cache.name):
+            _load(dispatcher)
+
+
+def _longest_first(dispatchers: list[Any]) -> list[Any]:
+    """The more of our modules a kernel's own imports, the more it has to compile."""
+    return sorted(dispatchers, key=lambda each: -len(imported_by(each.py_func.__module__)))
+
+
+def _load(dispatcher: Any) -> None:
+    if not dispatcher.overloads:
+        hints = typing.get_type_hints(dispatcher.py_func, include_extras=True)
+        del hints["return"]
+        dispatcher.compile(tuple(map(_numba_type, hints.values())))
 
 
 def _numba_type(annotation: Any) -> types.Type:

@@ -89,7 +89,7 @@ def scopes(block: Any) -> list[Scope]:
 def _check_block(block: Any) -> None:
     if isinstance(block, ICategorizedObject):
         raise ModelError(
-            "The model is written with pyomo.kernel, which evominlp does not read. "
+            "The model is written with pyomo.kernel, which only a plain solve takes. "
             "Write it as a pyomo.environ.ConcreteModel."
         )
     if isinstance(block, pyo.Block) and block.is_indexed():

@@ -4,13 +4,12 @@ A pattern is one operation on placeholders. Constants and nesting never reach sy
 automatic evaluation would widen domains (`exp(log(x))`) and overflow (`exp(50.0*(x - 20.0))`).
 """
 
-import contextlib
 import functools
 import json
 from collections.abc import Sequence
 from typing import Any
 
-from evominlp.translate._jit.cache import cache_folder, source_digest
+from evominlp.translate._jit.cache import read_entry, source_digest, write_entry
 from evominlp.translate._runtime.operations import Operation
 
 # ("operand", position), ("value",), ("number", x), ("sum", ...), ("product", ...),
@@ -29,16 +28,12 @@ def partial_derivatives(operation: Operation) -> Sequence[Recipe]:
 @functools.cache
 def load_recipes() -> dict[str, Sequence[Recipe]]:
     """They are kept beside the compiled kernels, because importing sympy takes half a second."""
-    folder = cache_folder()
-    file = folder and folder / f"derivatives-{source_digest(__name__)}.json"
-    if file:
-        with contextlib.suppress(OSError, ValueError):
-            return json.loads(file.read_text(encoding="utf-8"))
+    name = f"derivatives-{source_digest(__name__)}.recipes"
+    if stored := read_entry(name):
+        return json.loads(stored)
     patterns = [operation for operation in Operation if operation.name not in _WITHOUT_RECIPE]
     recipes = {operation.name: _differentiate(operation) for operation in patterns}
-    if file:
-        with contextlib.suppress(OSError):  # half a file is no JSON, and will be written again
-            file.write_text(json.dumps(recipes), encoding="utf-8")
+    write_entry(name, json.dumps(recipes).encode())
     return recipes
 
 

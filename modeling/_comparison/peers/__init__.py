@@ -8,7 +8,7 @@ from typing import NamedTuple
 from evominlp._comparison.flattening import Flat
 from evominlp._comparison.protocol import Claim, Task
 
-INSTALL_EXTRA = "Install it with: pip install 'evominlp[compare]'"
+INSTALL_EXTRA = "Install it with: pip install pyscipopt (for SCIP) or maingopy (for MAiNGO)"
 _OWN_MODULES = {"scip": "scip", "scip_direct": "scip", "pounce": "interior_point"}
 _OWN_MODULES |= {"maingo": "maingo", "appsi_maingo": "maingo"}
 

@@ -31,7 +31,8 @@ class Header(NamedTuple):
     commented: bool
 
 
-def read_header(lines: Lines) -> Header:
+def read_header(lines: Lines, length: int | None = None) -> Header:
+    """`length` is the file's, if the lines are only its start."""
     options, bound_tolerance = _read_options(lines)
 
     variables, constraints, objectives, _, _, logical = _read_counts(lines, 3, 6, "model sizes")
@@ -40,11 +41,12 @@ def read_header(lines: Lines) -> Header:
             "the model has logical constraints, which are not supported in .nl files",
             "State them with binary variables, or as a Pyomo model with disjunctions.",
         )
+    end = f"offset {length}" if length else f"line {len(lines)}"
     # Each of these takes a line at least, so the file's length bounds what is allocated.
-    if variables + constraints + objectives > len(lines):
+    if variables + constraints + objectives > (length or len(lines)):
         raise lines.error(
             f"the header declares {variables} variables, {constraints} constraints and "
-            f"{objectives} objectives, but the file ends at line {len(lines)}, so it is "
+            f"{objectives} objectives, but the file ends at {end}, so it is "
             "truncated or the header is wrong"
         )
     commented = bool(lines.comment())

@@ -150,6 +150,16 @@ def _atan2(y: Node, x: Node) -> Node:
     return _if(x, angle + turn, upright)
 
 
+def _logistic(x: Node) -> Node:
+    """Neither form overflows on its own side, and Pyomo evaluates both."""
+    small = pyomo_expr.exp(-abs(x))
+    return _if(_at_most(0.0, x), 0.5 + 0.5 * pyomo_expr.tanh(x / 2), small / (1 + small))
+
+
+def _signed_power(x: Node, exponent: Node) -> Node:
+    return _if(_below(x, 0.0), -1.0, 1.0) * _power(abs(x), exponent)
+
+
 def _number_of(target: Node, *candidates: Node) -> Node:
     return total(*(_truth(_equal(candidate, target)) for candidate in candidates))
 
@@ -203,6 +213,8 @@ OPERATORS: dict[int, Operator] = {
     76: Operator("^", 2, _power),
     77: Operator("^2", 1, lambda x: _power(x, 2.0)),
     78: Operator("^", 2, _power),
+    79: Operator("logistic", 1, _logistic, repeats=True),
+    80: Operator("signpow", 2, _signed_power, repeats=True),
 }
 
 PIECEWISE_LINEAR = 64  # its operands are laid out differently from all others

@@ -26,6 +26,7 @@ from pyomo.core.expr.relational_expr import (
     RangedExpression,
 )
 
+from evominlp._files.nl.binary import binary_lines
 from evominlp._files.nl.expressions import ExpressionReader
 from evominlp._files.nl.header import Header, read_header
 from evominlp._files.nl.integers import find_discrete
@@ -52,11 +53,14 @@ class NlFile:
 
 def read(path: Path) -> NlFile:
     content = read_bytes(path)
-    if re.match(rb"[bBhHzZ][0-9 ]*[0-9\t\r\n]", content):
+    if re.match(rb"[hH][0-9 ]*[0-9\t\r\n]", content):
         raise ModelError(
-            f"{path}, line 1: this is a binary .nl file, and only the text format can be read. "
-            "In AMPL, use 'write gNAME;', or 'option nl_comments 1;' before 'solve;'."
+            f"{path}, line 1: this is the binary .nl format for over 2**31 entries, which cannot "
+            "be read. In AMPL, use 'write bNAME;' or 'write gNAME;'."
         )
+    if re.match(rb"[bBzZ][0-9 ]*[0-9\t\r\n]", content):
+        with paused_collection():
+            return _build(binary_lines(content, path), path)
     text = decode(content, path, warn=False)
     lines = Lines(text, path)
     with paused_collection():  # the collector would scan the growing model again and again
