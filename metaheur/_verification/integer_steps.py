@@ -13,7 +13,7 @@ _MISS = 1e-9  # of a row's terms, by which a step may miss it
 
 
 def better_steps(
-    site: Site, x: Vector, steps: list[tuple[int, float]], judged: Flags
+    site: Site, x: Vector, steps: list[tuple[int, float]], judged: Flags, miss: float = _MISS
 ) -> Iterator[Vector]:
     """The points that are better and meet the `judged` outputs, best first.
 
@@ -24,7 +24,7 @@ def better_steps(
     priced = site.by_column(site.rows == 0) > 0
     steps = [step for step in steps if priced[step[0]]]
     allowed = site.violations(at.values) + site.terms(
-        at, _MISS * site.own_sizes(x) + ROUNDING * np.abs(x)
+        at, miss * site.own_sizes(x) + ROUNDING * np.abs(x)
     )
     margin = 8 * ROUNDING * abs(at.values[0]) + _GAIN * site.terms(at, site.own_sizes(x))[0]
     found = []

@@ -14,7 +14,7 @@ _FINDINGS = {
     "undefined_at_start": "Undefined at the starting values",
     "overdetermined": "Equalities with too few variables between them",
     "dependent": "Equalities that depend on the others",
-    "badly_scaled": "Constraints whose terms are above 1e8 or below 1e-8",
+    "badly_scaled": "Constraints with terms or slopes above 1e8, or all below 1e-8",
     "unbounded": "Variables that nothing is seen to bound",
     "underdetermined": "Variables that the equalities leave open",
 }

@@ -9,7 +9,7 @@ from evominlp._solving.unreduced import Unreduced
 from evominlp.metaheur import Blocks, Site
 from evominlp.translate import Flags, NodeBounds, Vector
 
-_LARGE, _SMALL = 1e8, 1e-8  # for a row's largest term
+_LARGE, _SMALL = 1e8, 1e-8  # for a row's terms, and for its slopes
 _MOST_DENSE = 4_000_000  # entries, for the test of dependence
 _DEPENDENT = 1e-9
 
@@ -41,7 +41,9 @@ def examine(unreduced: Unreduced, solution: Vector | None) -> Structure:
     known = NodeBounds(model)
     known.tighten()
     x = start if solution is None else solution
-    terms = site.terms(site.expand(x), np.where(x == 0, 1.0, np.abs(x)))
+    at = site.expand(x)
+    sums = np.array([site.terms(at, np.abs(x)), site.terms(at, np.ones(len(x)))])
+    extreme = (sums > _LARGE).any(axis=0) | ((sums < _SMALL).all(axis=0) & (sums[1] > 0))
     over, under = _unmatched_parts(site, blocks)
     free = model.lower < model.upper
     return Structure(
@@ -50,7 +52,7 @@ def examine(unreduced: Unreduced, solution: Vector | None) -> Structure:
         underdetermined=columns(under),
         dependent=rows(_dependent(site, x)),
         unbounded=columns(np.isinf(np.subtract(*known.of(model.variables)))),
-        badly_scaled=rows(site.is_row & (terms > 0) & ((terms > _LARGE) | (terms < _SMALL))),
+        badly_scaled=rows(site.is_row & extreme),
         undefined_at_start=rows(~np.isfinite(site.values.point(start))),
     )
 

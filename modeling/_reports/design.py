@@ -73,7 +73,10 @@ def _binding(result: SolveRecord) -> DesignTable:
     """The inequalities with a price. Those that stand alone are the engineer's own, and lead."""
     active = result.active_constraints.items()
     priced = [(name, each) for name, each in active if each.side != "equality"]
-    priced = [pair for pair in priced if result.duals.get(pair[0], 1.0) or "[" not in pair[0]]
+    # An indexed row with a limit of zero only links variables, as a big-M row does.
+    priced = [
+        (n, each) for n, each in priced if "[" not in n or (each.limit and result.duals.get(n, 1.0))
+    ]
     rows: list[list[Any]] = [
         [name, _SIDES[side], limit, result.duals.get(name)]
         for name, (side, limit) in sorted(priced, key=lambda pair: "[" in pair[0])

@@ -1,5 +1,6 @@
 """Chooses the answer and its alternatives among the points of a search."""
 
+import math
 import time
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from evominlp.metaheur import LONGEST_UNLIMITED, UNLIMITED, Monitor, Stop
 _OVERTIME, _OVERTIME_SHARE = 0.3, 0.05  # past the time limit, in seconds and of it, to verify in
 _LISTING_OVERTIME = 0.1  # and to check alternatives in
 _AFTER_INTERRUPT = 0.5  # seconds
+_SAME_DESIGN = 5e-3
 _MOST_FINISHED = 3  # points
 
 
@@ -56,7 +58,7 @@ def _ranked(
     others: list[Finished] = []
     rejected: list[Finished] = []
     integer, designs = unreduced.model.integer, set()
-    listed: set[bytes] = set()
+    listed: dict[bytes, float] = {}  # the objective of each choice of integers
     refining = any(solution.refined for solution in findings.candidates)
     # Who sets a target, or interrupts, is waiting for one answer.
     hurried = outcome.stop in (Stop.TARGET, Stop.INTERRUPTED, Stop.DIVERGED)
@@ -72,16 +74,20 @@ def _ranked(
         if not found.point.feasible:
             rejected.append(found)
             continue
-        if answers and (fewer := finisher.without_idle_units(found)) is not found:
-            if fewer.point.x[integer].tobytes() in listed:
+        if answers and integer.any():
+            found = finisher.without_idle_units(found)
+            # With the same choices and nearly the same worth, it is only less well converged.
+            same = listed.get(found.point.x[integer].tobytes(), math.inf)
+            near = math.isclose(same, found.point.objective or 0.0, rel_tol=_SAME_DESIGN)
+            if near and not rank(found) < min(map(rank, answers)):
                 continue
-            found = fewer
         designs.add(design)
-        listed.add(found.point.x[integer].tobytes())
+        listed.setdefault(found.point.x[integer].tobytes(), found.point.objective or 0.0)
         if len(answers) < _MOST_FINISHED and all(rank(found) < rank(each) for each in answers):
             singular = tuple(unreduced.formulation.variables[j] for j in solution.degenerate)
             answers.append(finisher.finished(found)._replace(degenerate=singular))
-            listed.add(answers[-1].point.x[integer].tobytes())
+            last = answers[-1].point
+            listed[last.x[integer].tobytes()] = last.objective or 0.0
         else:
             others.append(found)
     if not answers:

@@ -24,6 +24,7 @@ _RUNAWAY = 1e8  # times its usual size: a variable would drown any contradiction
 _TRACE = 1e-4  # of its usual size: below it, the search's own accuracy says little of a variable
 _PROBES = 2  # points, in the first-order test of a black box
 _EXACT = 1e-12  # of a row's terms
+_IDLE = 1e-6  # of what a switch could let through
 _SAME = 1e-6  # a relative change that no design turns on
 _MOST_NUDGES, _NUDGING_WORK = 300, 50_000  # the work is nudges times the nodes of the model
 
@@ -191,12 +192,13 @@ class Finisher:
             while self._improving and self._stepping and self._unreduced.has_objective:
                 steps = [step for step in self._formulation.steps(x) if self._is_unit(x, *step)]
                 judged = self._unreduced.users_own_outputs
-                if (fewer := next(better_steps(site, x, steps, judged), None)) is None:
+                if (fewer := next(better_steps(site, x, steps, judged, _IDLE), None)) is None:
                     break
                 x = fewer
-        if x is found.point.x or not (point := self._check(x, True)).feasible:
+        if x is found.point.x:
             return found
-        return found._replace(point=point)
+        cleaned = self.repaired(x, True)
+        return cleaned if cleaned.point.feasible else found
 
     @functools.cached_property
     def _governing(self) -> Flags:

@@ -65,9 +65,12 @@ def _decoded(path: Path, content: bytes) -> str:
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError:
-        text = content.decode("cp1252", "replace")
+        text = content.decode(encoding, "replace")
+        if sum(not each.isascii() for each in text) < 2 * text.count("\ufffd"):
+            text, encoding = content.decode("cp1252", "replace"), "cp1252"
         warnings.warn(
-            f"{path} is not UTF-8, and was read as cp1252. If names look odd, save it as UTF-8.",
+            f"{path} is not valid UTF-8, and was read as {encoding}. If names look odd, save it "
+            "again as UTF-8.",
             stacklevel=2,
         )
     if "\0" in text:

@@ -17,6 +17,7 @@ _FIELDS = {
     *("min_supply", "max_supply", "min_demand", "max_demand"),
 }
 _NAMES = ("stream", "stream_name", "utility", "species", "product", "source", "pool")
+_REMARKS = ("remark", "remarks", "comment", "comments", "note", "notes", "description")
 _TOTALS = ("total", "totals", "sum", "grand total", "subtotal")
 _UNIT = re.compile(r"(.*?)[\s_]*[(\[](.*)[)\]]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
@@ -82,6 +83,9 @@ def rows_of_file(lines: Lines, place: str) -> list[CleanRow]:
             )
         entries = {columns[j][0]: _tidy(c) if isinstance(c, str) else c for j, c in filled.items()}
         name = entries.pop("name", None)
+        entries = {f: cell for f, cell in entries.items() if str(f).lower() not in _REMARKS}
+        if name is None and not entries:
+            continue
         if name is None and not rows and not any(map(_looks_numeric, entries.values())):
             columns |= {j: (columns[j][0], str(cell).strip("()[] ")) for j, cell in filled.items()}
             continue  # a row of units

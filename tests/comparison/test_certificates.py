@@ -72,10 +72,10 @@ def test_an_unsound_claim_is_no_certificate(claim, reason, monkeypatch):
     assert reason in result.certificate
 
 
-def test_nothing_feasible_is_nothing_to_certify():
+def test_nothing_feasible_is_proved_so():
     result = evominlp.solve(disjoint_discs(), certify=True, **QUICK)
-    assert result.bound is None
-    assert result.certificate.startswith("No certificate")
+    assert (result.bound, result.status) == (None, "infeasible")
+    assert result.certificate.startswith("SCIP proved that no point")
 
 
 def choice(first, second, big_m=None):

@@ -1,6 +1,6 @@
 import pyomo.environ as pyo
 import pytest
-from front_end.small_models import disjoint_discs, hs71
+from front_end.small_models import hs71
 from understanding.streams import network
 
 import evominlp
@@ -65,7 +65,3 @@ def test_structure_of_a_feasible_model():
     assert (found.overdetermined, found.underdetermined) == (["once", "twice"], ["y", "z"])
     assert (found.unbounded, found.badly_scaled) == (["y", "z"], ["watts"])
     assert found.undefined_at_start == ["twice"]
-
-
-def test_scip_is_asked_for_a_proof():
-    assert evominlp.solve(disjoint_discs(), certify=True, **BRIEF).status == "infeasible"
