@@ -110,6 +110,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--seeds", type=int, default=4)
     parser.add_argument("--work", type=float, default=1.5)
+    parser.add_argument("--only", nargs="+", help="these variants, on all the instances")
     parser.add_argument("--part", default="0/1", help="i/n: every n-th variant, from the i-th")
     arguments = parser.parse_args()
     first, stride = map(int, arguments.part.split("/"))
@@ -118,6 +119,12 @@ def main() -> None:
         model = formulate(evominlp.load_model(instance.path))
         cases.append((instance, [prepare(model, steps) for steps in (STEPS, ())]))
     header = ["Variant", "Within 1e-4", "Feasible", "Mean gap", "Work to 1e-4"]
+
+    if arguments.only:
+        seeds, budget = range(arguments.seeds), arguments.work
+        names = arguments.only
+        print_table(header, (row(n, *measure(cases, VARIANTS[n], seeds, budget)) for n in names))
+        return
 
     # Most instances fall at once whatever is left out. Other seeds choose those that do not.
     slowest = measure(cases, Variant(), (100, 101), EASY)[1].max(axis=1)

@@ -90,8 +90,17 @@ def search(build, *size):
     )
 
 
+def locally(variables):
+    evominlp.solve(reactor(50), method="local")
+    result = evominlp.solve(reactor(variables), method="local")
+    return f"{variables:,}", f"{result.seconds:.1f} s", f"{peak_megabytes():.0f} MB", result.status
+
+
 def main() -> None:
     print_machine()
+    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
+        rows = [pool.apply(locally, [variables]) for variables in (10_000, 100_000)]
+    print_table(["Variables", "Local solve", "Peak memory", "Status"], rows)
     small, large = translation(1000), translation(10_000)
     print_table(
         ["Nonlinear rows", "Translation", "Memory"],

@@ -16,12 +16,12 @@ pyo.SolverFactory("evominlp").solve(evominlp.problems.build("process09"))
 SOLVE = ["-m", "evominlp", "solve", "process09"]
 
 
-def measure(arguments, cache, repeats=5):
+def measure(python, arguments, cache, repeats=5):
     runs = []
     for _ in range(repeats):
         began = time.perf_counter()
         process = subprocess.Popen(
-            [sys.executable, *arguments],
+            [python, *arguments],
             env={**os.environ, "NUMBA_CACHE_DIR": cache},
             stdout=subprocess.DEVNULL,
         )
@@ -33,17 +33,21 @@ def measure(arguments, cache, repeats=5):
     return f"{seconds:.2f} s", f"{memory:.0f} MB"
 
 
-def main() -> None:
-    print_machine()
+def column(python):
     with tempfile.TemporaryDirectory() as cache:
-        rows = [
-            ["The first solve ever, which compiles", *measure(SOLVE, cache, repeats=1)],
-            ["`evominlp solve process09`", *measure(SOLVE, cache)],
-            ["A script that solves process09 through Pyomo", *measure(["-c", SCRIPT], cache)],
-            ["`evominlp --help`", *measure(["-m", "evominlp", "--help"], cache)],
-            ["`import pyomo.environ` alone", *measure(["-c", "import pyomo.environ"], cache)],
+        runs = [(SOLVE, 1), (SOLVE, 5), (["-c", SCRIPT], 5), (["-m", "evominlp", "--help"], 5)]
+        return [
+            ", ".join(measure(python, arguments, cache, repeats)) for arguments, repeats in runs
         ]
-    print_table(["Process", "Time", "Peak memory"], rows)
+
+
+def main() -> None:
+    """Each argument is the Python of another installation, to be measured beside this one."""
+    print_machine()
+    labels = ["The first solve ever, which compiles", "`evominlp solve process09`"]
+    labels += ["A script that solves process09 through Pyomo", "`evominlp --help`"]
+    pythons = [sys.executable, *sys.argv[1:]]
+    print_table(["Process", "This", *sys.argv[1:]], zip(labels, *map(column, pythons), strict=True))
 
 
 if __name__ == "__main__":

@@ -39,7 +39,9 @@ def polish(context: Context, halt: Flags) -> tuple[Matrix, Scores]:
     """Start from the best point. Returns the new one, if there is one, with its scores."""
     problem, best = context.problem, context.archive.best
     solver = library_solver(problem, halt, context.failures)
-    useful = best.violation < np.inf and (solver.exact_on_bounds or not best.refined)
+    # With exact second derivatives, Newton's method gives a converged answer its last digits.
+    inexact = solver.exact_on_bounds and (bool(problem.callbacks) or not problem.has_hessian)
+    useful = best.violation < np.inf and (inexact or not best.refined)
     budget = min(POLISH_EVALUATIONS, context.evaluations_left - 1) if useful else 0
     ends = solver(with_integers_fixed(problem.space, best.x, budget))
     context.spend(ends.evaluations + len(ends.x), ends.work)

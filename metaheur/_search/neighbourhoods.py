@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from evominlp.metaheur._core.context import Context
+from evominlp.metaheur._core.points import Scores
 from evominlp.metaheur._local.reduction import Reduced
 from evominlp.metaheur._search.turns import Turns
 from evominlp.metaheur._tactics.state import BEST_REWARD
@@ -51,7 +52,9 @@ class _Neighbourhood(Tactic):
         self.size = float(np.clip(self.size * (1.15 if quick else 0.9), 8, len(free)))
         refined &= context.scorer(ends).violation <= context.archive.tolerance
         scores = context.record(ends, refined)
-        gains, new_best = search.pool.offer(ends, scores, np.full(len(ends), parents[0]))
+        best, others = (Scores(*np.array(scores)[:, part]) for part in (slice(1), slice(1, None)))
+        gains, new_best = search.pool.offer(ends[:1], best, np.array(parents[:1]))
+        search.pool.offer(ends[1:], others, None)  # good neighbours are what is worth recombining
         return int(gains.sum()) + BEST_REWARD * new_best
 
     def _explore(self, reduced: Reduced, x: Matrix, aim: float) -> tuple[Matrix, Flags]:
@@ -71,8 +74,9 @@ class _Neighbourhood(Tactic):
             idle += self.patience * (accounts.work > 2 * aim)
         outer.spend(accounts.evaluations, accounts.work)
         outer.accounts.local_solves += accounts.local_solves
-        best = context.archive.best
-        return reduced.expand(best.x[None]), np.array([best.refined])
+        found = context.archive.solutions[:2]
+        points = np.array([each.x for each in found])
+        return reduced.expand(points), np.array([each.refined for each in found])
 
     def _around(self, x: Vector, count: int) -> Flags:
         """Integers near each other, or from all over; mostly with some that are switched on."""

@@ -8,12 +8,13 @@ import numpy as np
 from evominlp._options import Options
 from evominlp._records import Improvement
 from evominlp._solving.candidates import Candidate, Findings
-from evominlp._solving.roots import RootSearch, blocks_of, starting_point
+from evominlp._solving.roots import LARGE, RootSearch, blocks_of, starting_point
 from evominlp._solving.unreduced import Unreduced
 from evominlp.metaheur import UNLIMITED, Monitor, Outcome, Stop, Tally, descents
 
 _ITERATIONS = 1000  # of one method, unless the user says
 _AIM = 0.1  # of the tolerance
+_OPENING_SHARE = 0.6  # of the limits, for a local solve that opens a search
 _ROOT_SHARE = 0.7  # of the limits; the rest is for a search of the whole model
 
 
@@ -51,7 +52,28 @@ def _ends(
         yield Candidate(end, converged, converged), evaluations
 
 
-def root_findings(unreduced: Unreduced, options: Options, monitor: Monitor) -> Findings | None:
+def opening_findings(unreduced: Unreduced, options: Options, monitor: Monitor) -> Findings | None:
+    """What `auto` does before it searches: a square system's roots, or one local solve."""
+    if found := _root_findings(unreduced, options, monitor):
+        return found
+    if len(unreduced.model.variables) < LARGE:
+        return None
+    budget = min(int(_OPENING_SHARE * (options["max_evaluations"] or UNLIMITED)), _ITERATIONS)
+    seconds = max(_OPENING_SHARE * monitor.remaining(), min(monitor.remaining(), monitor.seconds()))
+    clock, spent = Monitor(seconds), 0
+    clock.halt = monitor.halt  # so that Ctrl-C reaches it
+    with unreduced.until(time.perf_counter() + clock.remaining(), clock):
+        for end, evaluations in _ends(
+            unreduced, options, clock, max(budget // 9, 1) if budget < _ITERATIONS else budget
+        ):
+            spent += evaluations
+            if end.refined or clock.remaining() <= 0:
+                break
+    monitor.halt[0] = monitor.reason is not None
+    return _findings(unreduced, [end], monitor.reason or Stop.SOLVED, spent, monitor, "local")
+
+
+def _root_findings(unreduced: Unreduced, options: Options, monitor: Monitor) -> Findings | None:
     """None for a model that has degrees of freedom to optimise."""
     budget = int(_ROOT_SHARE * (options["max_evaluations"] or UNLIMITED))
     site = unreduced.site

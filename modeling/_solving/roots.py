@@ -21,17 +21,19 @@ from evominlp.translate import (
     restricted,
 )
 
+LARGE = 2000  # variables
 _RESCUING = 3000  # evaluations in one global search of a block
 _DISTINCT = 1e-5  # of a variable's size
 _FRUITLESS = 60  # fresh starts without a new root
 
 
-def may_be_square(formulation: Formulation) -> bool:
-    """Whether there are only real variables, and an equality for nearly all of them."""
+def is_mostly_equations(formulation: Formulation) -> bool:
+    """Whether there are only real variables, and an equality for most of them."""
     model = formulation.symbolic
     equalities = int((model.row_lower == model.row_upper).sum())
     free = int((model.lower < model.upper).sum())
-    return equalities > 0 and 10 * equalities >= 9 * free and not model.integer.any()
+    share = 0.9 if free < LARGE else 0.6  # a large one may be a discretised control problem
+    return equalities > 0 and equalities >= share * free and not model.integer.any()
 
 
 @np.errstate(invalid="ignore")

@@ -28,6 +28,7 @@ Report = Callable[[Improvement], None]  # told the best point so far, many times
 _BRIEF_SEARCH = 2000  # evaluations
 _VERIFYING, _OVERTIME = 1.5, 0.2  # times the translation's time; seconds past the limit
 _MOST_VERIFYING = 0.5  # of the time that is left, unless checking alone takes longer
+_TRANSLATING = 3.0  # times the checking; what is beyond that went into an opening solve
 _LOWERING = 0.8  # of the time for presolve and lowering
 
 
@@ -39,7 +40,7 @@ def start_clock(options: Options) -> Monitor:
 @contextlib.contextmanager
 def leaving_time_to_verify(monitor: Monitor, checking: float) -> Iterator[None]:
     """Meanwhile the limit is nearer. Verifying an answer takes about as long as translating."""
-    needed = max(_VERIFYING * monitor.seconds() - _OVERTIME, 0.0)
+    needed = max(_VERIFYING * min(monitor.seconds(), _TRANSLATING * checking) - _OVERTIME, 0.0)
     reserved = min(needed, max(_MOST_VERIFYING * monitor.remaining(), checking - _OVERTIME, 0.0))
     if monitor.time_limit is not None:
         monitor.time_limit -= reserved

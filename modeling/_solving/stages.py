@@ -5,13 +5,14 @@ from typing import Any
 
 from evominlp._checking import load
 from evominlp._options import Options
+from evominlp._solving.candidates import Findings
 from evominlp._solving.checkpoint import prepare_with_keeper
 from evominlp._solving.concluding import Answer, best_of, conclude, out_of_time
-from evominlp._solving.local import local_findings, root_findings
+from evominlp._solving.local import local_findings, opening_findings
 from evominlp._solving.preparing import formulate_one_objective, prepare, presolve_steps
 from evominlp._solving.process import interruptible, one_blas_thread, warm_up
 from evominlp._solving.reuse import Translations
-from evominlp._solving.roots import may_be_square
+from evominlp._solving.roots import is_mostly_equations
 from evominlp._solving.searching import (
     Report,
     findings_of,
@@ -25,6 +26,7 @@ from evominlp.metaheur import Monitor, Stop
 from evominlp.translate import OutOfTimeError, translating_for
 
 _GRACE = 0.7  # seconds past the time limit that a translation may take
+_SEARCHING = 5.0  # times the checking: what a search needs only to begin and end
 _CHECKING = 1.5  # times the reading: how long it takes to check an answer and write its result
 
 
@@ -84,18 +86,20 @@ def _search(
     unreduced: Unreduced, options: Options, monitor: Monitor, report: Report | None
 ) -> Answer:
     formulation, checking = unreduced.formulation, _CHECKING * monitor.seconds()
-    roots, keeper = None, None
+    opening, keeper = None, None
     plain = options["method"] == "auto" and options["polish"] and not options["preset"]
     plain = plain and options["checkpoint"] is None and not unreduced.has_black_box
-    if plain and may_be_square(formulation):
+    if plain and is_mostly_equations(formulation):
         with translating_for(monitor.remaining() + _GRACE - checking):
             unreduced.site  # noqa: B018
         with interruptible(monitor), leaving_time_to_verify(monitor, checking):
-            roots = root_findings(unreduced, options, monitor)
-    if roots and roots.candidates[0].promising and not unreduced.has_objective:
-        answer = conclude(unreduced, roots, options, monitor)
+            opening = opening_findings(unreduced, options, monitor)
+    if opening and opening.candidates[0].promising and not unreduced.has_objective:
+        answer = conclude(unreduced, opening, options, monitor)
         if answer.result.feasible or monitor.reason:
             return answer
+    if opening and monitor.remaining() + _GRACE < _SEARCHING * checking:
+        return conclude(unreduced, _at_time_limit(opening), options, monitor)
     try:
         with translating_for(monitor.remaining() + _GRACE - checking):
             if options["checkpoint"] is None:
@@ -103,19 +107,22 @@ def _search(
             else:
                 prepared, keeper = prepare_with_keeper(formulation, options)
     except OutOfTimeError:
-        if roots is None:
+        if opening is None:
             raise
-        late = dataclasses.replace(roots.outcome, stop=Stop.TIME_LIMIT)
-        return conclude(unreduced, roots._replace(outcome=late), options, monitor)
+        return conclude(unreduced, _at_time_limit(opening), options, monitor)
     unreduced.presolved = prepared.presolved
-    if roots and roots.candidates[0].promising:
-        start = prepared.presolved.reduce(roots.candidates[0].x)
+    if opening and opening.candidates[0].promising:
+        start = prepared.presolved.reduce(opening.candidates[0].x)
         prepared = dataclasses.replace(prepared, start=start)
-    spent = roots.outcome.evaluations if roots else 0
+    spent = opening.outcome.evaluations if opening else 0
     with interruptible(monitor):
         with leaving_time_to_verify(monitor, checking):
             outcome = run_search(prepared, options, monitor, report, keeper, spent)
         return conclude(unreduced, findings_of(outcome, prepared, options), options, monitor)
+
+
+def _at_time_limit(findings: Findings) -> Findings:
+    return findings._replace(outcome=dataclasses.replace(findings.outcome, stop=Stop.TIME_LIMIT))
 
 
 def load_answer(answer: Answer) -> None:

@@ -189,7 +189,7 @@ def test_a_browser_draws_the_page(results, tmp_path):
     results["solve"].to_html(tmp_path / "report.html")
     flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
     flags += ["--disable-background-networking", "--disable-component-update"]
-    flags += [f"--user-data-dir={tmp_path / 'profile'}", "--window-size=1100,900"]
+    flags += [f"--user-data-dir={tmp_path / 'profile'}", "--window-size=1100,2400"]
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         flags.append("--no-sandbox")  # without which it does not start as root
     flags += ["--dump-dom", f"--screenshot={tmp_path / 'page.png'}"]
@@ -204,7 +204,7 @@ def test_a_browser_draws_the_page(results, tmp_path):
     from matplotlib.image import imread
 
     # The two curves show only if the style sheet and the SVG both work.
-    plots = imread(tmp_path / "page.png")[230:520, :, :3] * 255
+    plots = imread(tmp_path / "page.png")[230:, :, :3] * 255
     is_curve = (abs(plots - (0x00, 0x72, 0xB2)) < 12).all(axis=2)
     assert is_curve[:, :550].sum() > 100
     assert is_curve[:, 550:].sum() > 100

@@ -15,6 +15,13 @@ from evominlp.metaheur._parallel import sizing
 from evominlp.metaheur._search import island
 from evominlp.metaheur._tactics.flip import Flip
 from evominlp.metaheur._tactics.tactic import Tactic
+from evominlp.translate._symbolic import lowering
+
+
+@pytest.fixture
+def without_hessians(monkeypatch):
+    """Then even a converged answer goes to a library."""
+    monkeypatch.setattr(lowering, "_HESSIAN_TERMS", -(10**9))
 
 
 def solve(name, **options):
@@ -88,6 +95,7 @@ def test_the_log_ends_with_the_table(capsys):
         (lambda f, x, **_: SimpleNamespace(x=x + 1e9), ""),
     ],
 )
+@pytest.mark.usefixtures("without_hessians")
 def test_a_broken_local_solver_costs_one_candidate(monkeypatch, minimize, cause):
     monkeypatch.setattr(scipy.optimize, "minimize", minimize)
     result, solved = solve("process01")
@@ -117,6 +125,7 @@ def test_a_fault_of_our_own_is_raised_here_and_counted_for_users(monkeypatch):
     assert result.statistics["flip"].failures == result.statistics["flip"].turns > 0
 
 
+@pytest.mark.usefixtures("without_hessians")
 def test_our_fault_inside_a_library_is_still_ours(monkeypatch):
     monkeypatch.setattr(Subproblem, "dense", fail)
     with pytest.raises(RuntimeError, match="broken"):
