@@ -8,11 +8,10 @@ from evominlp.metaheur._core.context import Context
 from evominlp.metaheur._core.points import Scores
 from evominlp.metaheur._linalg.ordering import Pattern
 from evominlp.metaheur._local.elastic_solver import ElasticInteriorPoint
+from evominlp.metaheur._local.idle_units import IdleUnits
 from evominlp.metaheur._local.rounding import Choices, new_rounder, round_integers
 from evominlp.metaheur._local.solver import Task
 from evominlp.translate._jit.arrays import LANES, Flags, Indices, Matrix, Vector
-from evominlp.translate._runtime.problem import row_of
-from evominlp.translate._runtime.program import Evaluator
 
 _DIVE_STAGES = (2, 2, 3, 4)  # drawn for each batch: fewer are quicker, more decide better
 # Common logarithms of a solve's initial barrier and penalty. A large barrier forgets the start, a
@@ -26,7 +25,7 @@ _LEAST_BUDGET = 8 * LANES  # evaluations beyond the starts' own; with fewer no s
 _VISIT_WORK = 2e-8  # for each operand that propagation visits
 _WHOLE = 1e-3  # a relaxed integer this near to a whole number has chosen it
 _DOUBT_NOISE = (0.5, 1.5)  # so that two dives from one point differ
-_IDLE, _HOPEFUL = 1e-5, 0.01  # shares of what a switch governs, and of the best objective
+_HOPEFUL = 0.01  # of the best objective
 _STAYING = (1e-5, 1e3)  # the barrier and penalty of a solve that is to stay near its start
 _PUSH_UP, _LAST_PUSH_UP = 0.499, 0.4  # the last stage leaves off what is very nearly off
 
@@ -60,16 +59,7 @@ class Refiner:
         self._solver = ElasticInteriorPoint(problem, pattern, halt)
         self._rounder = new_rounder(problem, halt)
         self.integers = np.flatnonzero(problem.space.integer)
-        self._first_order = Evaluator(problem.first_order, LANES)
-        space, rows, columns = (
-            problem.space,
-            row_of(problem.rows.jacobian),
-            problem.rows.jacobian.columns,
-        )
-        priced = np.isin(np.arange(problem.variables), columns[rows == 0])
-        self._switches = priced & space.integer & (space.lower == 0) & (space.upper == 1)
-        self._switch_entries = np.flatnonzero(self._switches[columns] & (rows > 0))
-        self._switch_rows = rows[self._switch_entries]
+        self._idle_units = IdleUnits(problem)
 
     def batch_size(self, hurried: bool) -> int:
         """Enough to hide the cost of Python, and of lanes that wait for each other at the end."""
@@ -98,7 +88,7 @@ class Refiner:
         if len(self.integers):
             batch = self._dive(batch, starts.priority)
         x, converged = self._solve(batch, final=True)
-        if len(x) and self._switches.any() and not context.problem.callbacks:
+        if len(x) and self._idle_units.switches.any() and not context.problem.callbacks:
             x, converged = self._without_idle_units(batch, x, converged)
         context.spend(len(x), 0.0)
         return Refined(batch.origins, x, context.record(x, converged))
@@ -116,18 +106,7 @@ class Refiner:
     ) -> tuple[Matrix, Flags]:
         """A switch that is paid for and governs nothing is turned off, where that could matter."""
         context, problem = self._context, self._context.problem
-        (starts, columns), count = problem.rows.jacobian, problem.outputs
-        outputs = self._first_order.columns(x.T)
-        values, slopes, rows = outputs[:count], outputs[count:], self._switch_rows
-        after = values[rows] - slopes[self._switch_entries]
-        blocked = np.where(problem.rows.equality[rows, None], np.abs(after), after)
-        blocked = ~(blocked <= _IDLE * np.abs(slopes[self._switch_entries]))
-        saving = np.zeros(x.T.shape)
-        saving[columns[: starts[1]]] = slopes[: starts[1]]
-        entries, points = np.nonzero(blocked)
-        saving[columns[self._switch_entries[entries]], points] = 0.0
-        idle = (saving.T > 0) & (x == 1) & self._switches
-        hope = values[0] - (saving.T * idle).sum(axis=1)
+        idle, hope = self._idle_units(x)
         best = context.archive.best.objective if context.archive.feasible else np.inf
         chosen = idle.any(axis=1) & (hope < best + _HOPEFUL * abs(best))
         if chosen.any() and context.evaluations_left > len(x) + _LEAST_BUDGET:

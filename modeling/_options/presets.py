@@ -55,7 +55,7 @@ def preset_conflict(given: Mapping[str, Any], values: Mapping[str, Any]) -> str 
                 return f"Option '{name}' changes a preset. Name one, such as preset='cantu-repair'."
         return None
     method, handler = values["method"], values["constraint_handler"]
-    if method == "auto":
+    if method in ("auto", "local"):
         return "A preset runs one method: give method='de' or 'pso', or leave it out."
     if handler == "dominance" and method == "pso":
         return (

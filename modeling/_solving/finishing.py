@@ -1,13 +1,12 @@
 """Gives one point of a search its last digits on the unreduced model, and finds out what it is."""
 
-import contextlib
-import functools
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from evominlp._options import Options
 from evominlp._solving.points import Point, check
+from evominlp._solving.switches import Switches
 from evominlp._solving.unreduced import Multipliers, Unreduced
 from evominlp.metaheur import (
     Escape,
@@ -18,13 +17,12 @@ from evominlp.metaheur import (
     project,
     sharpen,
 )
-from evominlp.translate import Flags, Vector, is_bounded_below
+from evominlp.translate import Vector, is_bounded_below
 
 _RUNAWAY = 1e8  # times its usual size: a variable would drown any contradiction in rounding
 _TRACE = 1e-4  # of its usual size: below it, the search's own accuracy says little of a variable
 _PROBES = 2  # points, in the first-order test of a black box
 _EXACT = 1e-12  # of a row's terms
-_IDLE = 1e-6  # of what a switch could let through
 _SAME = 1e-6  # a relative change that no design turns on
 _MOST_NUDGES, _NUDGING_WORK = 300, 50_000  # the work is nudges times the nodes of the model
 
@@ -46,6 +44,7 @@ class Finisher:
         self._repairing = not options["preset"]  # a published method is shown as it ends
         self._improving = self._repairing and options["polish"]
         self._stepping = options["method"] != "local"
+        self._switches = Switches(unreduced)
         self._blunt: Vector | None = None  # a point that could not be sharpened
         self.evaluations = 0
 
@@ -82,7 +81,10 @@ class Finisher:
                 break
             # Dropping a unit that does nothing is no search, and needs no budget.
             searching = self._improving and self.evaluations < self._budget
-            if not (searching or (self._improving and self._drops_a_unit(result.point, better))):
+            if not (
+                searching
+                or (self._improving and self._switches.is_dropped(result.point.x, better.x))
+            ):
                 result = result._replace(multipliers=None)
                 break
             self.evaluations += searching
@@ -187,32 +189,12 @@ class Finisher:
 
     def without_idle_units(self, found: Finished) -> Finished:
         """For an alternative, which must not be another design with something paid for on top."""
-        site, x = self._site, found.point.x
-        with contextlib.suppress(TimeoutError):
-            while self._improving and self._stepping and self._unreduced.has_objective:
-                steps = [step for step in self._formulation.steps(x) if self._is_unit(x, *step)]
-                judged = self._unreduced.users_own_outputs
-                if (fewer := next(better_steps(site, x, steps, judged, _IDLE), None)) is None:
-                    break
-                x = fewer
+        cleaning = self._improving and self._stepping and self._unreduced.has_objective
+        x = self._switches.without_idle(found.point.x) if cleaning else found.point.x
         if x is found.point.x:
             return found
         cleaned = self.repaired(x, True)
         return cleaned if cleaned.point.feasible else found
-
-    @functools.cached_property
-    def _governing(self) -> Flags:
-        """The binaries that share a constraint with a real variable."""
-        site = self._site
-        mixed = site.entered_by(~site.space.integer) & site.is_row
-        return (site.by_column(mixed[site.rows]) > 0) & (site.space.upper == 1)
-
-    def _is_unit(self, x: Vector, column: int, value: float) -> bool:
-        return bool(x[column] == 1 and value == 0 and self._governing[column])
-
-    def _drops_a_unit(self, point: Point, other: Point) -> bool:
-        column = int(np.argmax(point.x != other.x))
-        return self._is_unit(point.x, column, other.x[column])
 
     def _with_escape(self, result: Finished) -> Finished:
         unreduced = self._unreduced

@@ -11,7 +11,8 @@ from evominlp._options.domains import FINITE, Domain, whole
 from evominlp.problems._spelling import suggestion
 from evominlp.translate import ModelError
 
-_SEARCHES, _PRESETS = OPTIONS["method"].domain.choices, OPTIONS["preset"].domain.choices
+_SEARCHES = tuple(name for name in OPTIONS["method"].domain.choices if name != "local")
+_PRESETS = OPTIONS["preset"].domain.choices
 _MOST_SEEDS = 1_000_000
 _REFUSED = {
     "seed": "Give seeds in its place",

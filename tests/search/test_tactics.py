@@ -1,6 +1,6 @@
 """Tactics can be swapped, each one's record is kept, and nothing fails unseen."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import SimpleNamespace
 
 import highspy
@@ -10,18 +10,19 @@ import scipy.optimize
 
 import evominlp
 from evominlp import problems
+from evominlp._solving import preparing
 from evominlp.metaheur._local.subproblem import Subproblem
 from evominlp.metaheur._parallel import sizing
 from evominlp.metaheur._search import island
 from evominlp.metaheur._tactics.flip import Flip
 from evominlp.metaheur._tactics.tactic import Tactic
-from evominlp.translate._symbolic import lowering
+from evominlp.translate import lower
 
 
 @pytest.fixture
 def without_hessians(monkeypatch):
     """Then even a converged answer goes to a library."""
-    monkeypatch.setattr(lowering, "_HESSIAN_TERMS", -(10**9))
+    monkeypatch.setattr(preparing, "lower", lambda model: replace(lower(model), has_hessian=False))
 
 
 def solve(name, **options):

@@ -53,3 +53,11 @@ def test_terms_that_cancel_to_rounding_noise_fix_nothing():
     model.balance = pyo.Constraint(expr=model.x[1] + model.x[2] == 0.3 * model.x[0])
     _, reduced = presolved(model)
     assert_allclose(reduced.restore(reduced.model.upper).max(), 10)
+
+
+def test_bounds_that_only_say_positive_set_no_units():
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(80), bounds=(1e-8, None))
+    model.total = pyo.Constraint(expr=sum(model.x.values()) == 80)
+    model.cost = pyo.Objective(expr=sum(x**2 for x in model.x.values()))
+    assert presolved(model)[1].units.sizes.min() > 1e-3

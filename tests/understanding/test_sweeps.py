@@ -1,3 +1,6 @@
+import shutil
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
@@ -80,3 +83,15 @@ def test_a_result_has_its_expressions_and_sensitivities():
     result = evominlp.solve(m, **BRIEF)
     assert result.expressions == pytest.approx({"used": 4.5})
     assert result.sensitivities == pytest.approx({"price": 4.5, "need": 3, "least": 2})
+
+
+def test_the_samples_of_version_1_still_open(tmp_path):
+    samples = Path(__file__).parent / "samples"
+    assert evominlp.load_result(samples / "diagnosis-1.json").remedies[0].amount == pytest.approx(
+        4, abs=1e-4
+    )
+    saved = evominlp.load_result(samples / "sweep-1.json")
+    shutil.copy(samples / "sweep-1.checkpoint", path := tmp_path / "copy")
+    resumed = evominlp.sweep(choice(), {"price": [0, 2, 9]}, checkpoint=path, resume=True)
+    assert resumed.points == saved.points
+    assert [point.objective for point in saved.points] == pytest.approx([best(0), best(2), best(9)])

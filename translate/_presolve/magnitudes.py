@@ -19,6 +19,7 @@ from evominlp.translate._symbolic.model import SymbolicModel, per_variable
 # How far each kind of evidence is trusted. A bound is often a modeller's "large enough", and so is
 # a big-M; the terms of an objective need not be alike at all.
 _EXACT, _EQUALITY, _USUAL, _START, _FAINT = 8.0, 2.0, 1.0, 0.5, 0.02
+_LAST_RESORT = 1e-5
 _NOISE = 1e-13  # a starting value below this may be what an earlier solve has left of a zero
 _NARROW = 1e3  # a variable that is this many times as large as its range varies around an origin
 _FAR = 1e3  # and so may one that enters the model only beside a constant at least this large
@@ -123,7 +124,9 @@ class _Evidence:
         decades = np.log10(most / least)
         trust = np.where(least > 0, _FAINT + _EXACT / (1 + decades) ** 3, _FAINT)
         self._relate(trust, np.where(least > 0, np.sqrt(least * most), most), (columns, 1))
-        self._relate(_FAINT, np.where(np.isinf(most), least, 0.0), (columns, 1))
+        # A small bound on one side is usually a way of writing "positive".
+        trust = np.where(least < 1, _LAST_RESORT, _FAINT)
+        self._relate(trust, np.where(np.isinf(most), least, 0.0), (columns, 1))
         return least, most
 
     def _sums(self, shifts: Vector) -> None:
