@@ -113,9 +113,11 @@ class _Run:
         count, scenarios = len(self.points), self._scenarios
         if not self.searched:
             return 0
-        apart = np.min([scenarios.distances(index) for index in self.searched], axis=0)
+        # A search that found nothing says nothing of the designs around it.
+        fruitful = [index for index in self.searched if self.points[index].variables]
+        apart = np.min([scenarios.distances(j) for j in fruitful or self.searched], axis=0)
         apart[self.searched] = -1.0
-        if len(self.searched) >= max(3, count // _SEARCHED):
+        if len(fruitful) >= max(3, count // _SEARCHED):
             apart[[not self._is_doubtful(index) for index in range(count)]] = -1.0
         return int(np.argmax(apart)) if apart.max() >= 0 else None
 

@@ -43,6 +43,13 @@ def test_every_point_gets_the_best_design_from_few_searches(tmp_path):
     assert evominlp.load_result(tmp_path / "s.json") == found
 
 
+def test_infeasible_points_do_not_use_up_the_searches():
+    found = evominlp.sweep(choice(), {"price": range(8), "demand": [2, 7]}, **BRIEF)
+    assert [point.objective for point in found.points[::2]] == pytest.approx(
+        list(map(best, range(8)))
+    )
+
+
 def test_grids_tables_and_infeasible_points():
     m = choice()
     grid = evominlp.sweep(m, [(m.price, [1, 3]), ("demand", [1, 7])], **BRIEF).to_dataframe()
