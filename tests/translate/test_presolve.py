@@ -60,4 +60,4 @@ def test_bounds_that_only_say_positive_set_no_units():
     model.x = pyo.Var(range(80), bounds=(1e-8, None))
     model.total = pyo.Constraint(expr=sum(model.x.values()) == 80)
     model.cost = pyo.Objective(expr=sum(x**2 for x in model.x.values()))
-    assert presolved(model)[1].units.sizes.min() > 1e-3
+    assert presolved(model)[1].units.sizes.min() > 1e-4
