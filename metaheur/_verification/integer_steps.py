@@ -21,8 +21,6 @@ def better_steps(
         TimeoutError: If the site's time runs out before all steps have been tried.
     """
     at = site.expand(x)
-    priced = site.by_column(site.rows == 0) > 0
-    steps = [step for step in steps if priced[step[0]]]
     allowed = site.violations(at.values) + site.terms(
         at, miss * site.own_sizes(x) + ROUNDING * np.abs(x)
     )

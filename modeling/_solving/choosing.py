@@ -33,7 +33,10 @@ def choose(unreduced: Unreduced, findings: Findings, options: Options, monitor: 
     if not unreduced.is_lowered and findings.lowering_seconds > seconds + _OVERTIME:
         x, tolerance = findings.candidates[0].x, options["feasibility_tolerance"]
         return Choice(Finished(check(unreduced.formulation, x, tolerance)), [], 0)
-    unreduced.site  # noqa: B018  # lowering cannot be cut short, so the seconds come after it
+    began = time.perf_counter()
+    unreduced.site  # noqa: B018
+    # Lowering cannot be cut short. The last check and the result will take about as long again.
+    seconds = max(seconds - 2 * (time.perf_counter() - began), min(seconds, overtime))
     with unreduced.until(time.perf_counter() + seconds) as site:
         budget = (options["max_evaluations"] or UNLIMITED) - outcome.evaluations
         budget *= limit != 0

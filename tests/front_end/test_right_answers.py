@@ -124,6 +124,12 @@ def test_an_integer_with_a_better_neighbour_is_not_optimal(m):
     assert optimum(m).variables == {"n": 612}
 
 
+def test_a_better_neighbour_counts_where_the_objective_has_no_slope(m):
+    m.n = pyo.Var(bounds=(0, 9), domain=pyo.Integers, initialize=1)
+    m.cost = pyo.Objective(expr=pyo.Expr_if(m.n >= 2, 0, 5))
+    assert evominlp.solve(m, max_evaluations=1).status == "feasible"
+
+
 def test_an_optimum_is_one_when_the_clock_ends_the_search(m):
     m.x = pyo.Var(range(30), bounds=(-5, 5))
     m.cost = pyo.Objective(expr=sum(x**2 - 10 * pyo.cos(6 * x + i) for i, x in m.x.items()))
