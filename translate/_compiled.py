@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike
 from evominlp.translate._jit.arrays import Matrix, Vector
 from evominlp.translate._reading.formulation import Formulation, formulate
 from evominlp.translate._runtime.program import Evaluator
-from evominlp.translate._symbolic.derivatives import Differentiator
-from evominlp.translate._symbolic.lowering import compressed_rows
+from evominlp.translate._symbolic.lowering import jacobian_program
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -67,9 +66,9 @@ class CompiledModel:
     @functools.cached_property
     def _first_order(self) -> tuple[Evaluator, Any, Any]:
         model = self._model
-        gradients = Differentiator(model.graph, model.variables).gradients(self._outputs)
-        starts, columns, entries = compressed_rows(gradients)
-        program = model.graph.program(model.variables, self._outputs + entries)
+        program, (starts, columns) = jacobian_program(
+            model.graph, model.variables, self._outputs, len(model.variables)
+        )
         return Evaluator(program), starts, columns
 
     def _derivatives(self, x: ArrayLike) -> "csr_array":

@@ -27,7 +27,10 @@ _CALLBACK = 2e-5  # and for one call of a Python function in the model
 
 
 class Context:
-    def __init__(self, problem: Problem, settings: Settings, monitor: Monitor) -> None:
+    def __init__(
+        self, problem: Problem, settings: Settings, monitor: Monitor, is_inner: bool = False
+    ) -> None:
+        self.is_inner = is_inner  # it searches a part of a model that has proved hard
         self.problem, self.settings, self.monitor = problem, settings, monitor
         self.generator = np.random.default_rng(settings.seed)
         self.streams = new_streams(self.generator)

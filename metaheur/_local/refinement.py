@@ -9,11 +9,11 @@ from evominlp.metaheur._core.points import Scores
 from evominlp.metaheur._linalg.ordering import Pattern
 from evominlp.metaheur._local.elastic_solver import ElasticInteriorPoint
 from evominlp.metaheur._local.idle_units import IdleUnits
-from evominlp.metaheur._local.rounding import Choices, new_rounder, round_integers
+from evominlp.metaheur._local.rounding import Rounding
 from evominlp.metaheur._local.solver import Task
-from evominlp.translate._jit.arrays import LANES, Flags, Indices, Matrix, Vector
+from evominlp.translate._jit.arrays import LANES, Flags, Indices, Matrix
 
-_DIVE_STAGES = (2, 2, 3, 4)  # drawn for each batch: fewer are quicker, more decide better
+_DIVE_STAGES = (1, 2, 2, 3)  # drawn for each batch: fewer are quicker, more decide better
 # Common logarithms of a solve's initial barrier and penalty. A large barrier forgets the start, a
 # small penalty lets the objective lead through infeasible ground, and models differ in what suits.
 _LEAST_INITIAL, _MOST_INITIAL = (-6.5, -0.5), (-0.5, 5.0)
@@ -22,7 +22,6 @@ _FINAL_AIM, _ROUGH_TOLERANCE = 0.1, 1e-3  # a share of the user's tolerance; an 
 _BATCH_WORK, _MOST_VECTORS = 4e-5, 6  # a batch grows until a round of it takes this much
 _BATCH_WITH_CALLBACKS = 3  # every lane in use costs calls of its own
 _LEAST_BUDGET = 8 * LANES  # evaluations beyond the starts' own; with fewer no solve gets anywhere
-_VISIT_WORK = 2e-8  # for each operand that propagation visits
 _WHOLE = 1e-3  # a relaxed integer this near to a whole number has chosen it
 _DOUBT_NOISE = (0.5, 1.5)  # so that two dives from one point differ
 _HOPEFUL = 0.01  # of the best objective
@@ -57,7 +56,7 @@ class Refiner:
     def __init__(self, context: Context, pattern: Pattern) -> None:
         self._context, problem, halt = context, context.problem, context.monitor.halt
         self._solver = ElasticInteriorPoint(problem, pattern, halt)
-        self._rounder = new_rounder(problem, halt)
+        self._round, self.round_work = Rounding(context), self._solver.round_work
         self.integers = np.flatnonzero(problem.space.integer)
         self._idle_units = IdleUnits(problem)
 
@@ -66,7 +65,7 @@ class Refiner:
         if self._context.problem.callbacks:
             return _BATCH_WITH_CALLBACKS
         return LANES * int(
-            np.clip(_BATCH_WORK / self._solver.round_work, 1 if hurried else 2, _MOST_VECTORS)
+            np.clip(_BATCH_WORK / self.round_work, 1 if hurried else 2, _MOST_VECTORS)
         )
 
     def __call__(self, starts: Starts, barrier_and_penalty: Matrix | None = None) -> Refined:
@@ -92,14 +91,6 @@ class Refiner:
             x, converged = self._without_idle_units(batch, x, converged)
         context.spend(len(x), 0.0)
         return Refined(batch.origins, x, context.record(x, converged))
-
-    def bounds_with(self, x: Vector, held: Flags) -> tuple[Vector, Vector]:
-        """What follows from holding those integers at x, as far as they fit together."""
-        space = self._context.problem.space
-        lower, upper = space.lower[None].copy(), space.upper[None].copy()
-        order = self._context.generator.random(len(held))
-        self._round(x[None].copy(), np.where(held, order, np.inf)[None], lower, upper)
-        return lower[0], upper[0]
 
     def _without_idle_units(
         self, batch: _Batch, x: Matrix, converged: Flags
@@ -168,16 +159,6 @@ class Refiner:
         priority = np.where(whole & last, 2.0, np.inf)
         priority = np.where(whole & is_on & (not first), -1.0, priority)
         return wanted, np.where(now, doubt, priority)
-
-    def _round(self, wanted: Matrix, priority: Matrix, lower: Matrix, upper: Matrix) -> Flags:
-        places = np.argsort(priority, axis=1)
-        order = np.where(np.sort(priority, axis=1) < np.inf, self.integers[places], -1)
-        choices = Choices(
-            wanted, np.ascontiguousarray(order), lower, upper, np.ones(len(order), bool)
-        )
-        visits = round_integers(self._rounder, choices)
-        self._context.spend(0, _VISIT_WORK * visits)
-        return choices.consistent
 
     def _solve(self, batch: _Batch, final: bool) -> tuple[Matrix, Flags]:
         context = self._context

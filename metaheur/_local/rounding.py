@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evominlp.metaheur._core.context import Context
 from evominlp.translate._intervals.propagation import (
     Queue,
     copy_changes,
@@ -16,12 +17,13 @@ from evominlp.translate._intervals.propagation import (
     new_queue,
     propagate,
 )
-from evominlp.translate._jit.arrays import Flags, IndexMatrix, Matrix
+from evominlp.translate._jit.arrays import Flags, IndexMatrix, Matrix, Vector
 from evominlp.translate._jit.compilation import kernel, subroutine
 from evominlp.translate._jit.reference import shared
 from evominlp.translate._runtime.network import Bounds, Network
 from evominlp.translate._runtime.problem import Problem
 
+_VISIT_WORK = 2e-8  # for each operand that propagation visits
 _ATTEMPTS = 3  # orders that are tried for one point
 _VALUES = 4  # and values for one integer
 _ROOM = 0.01  # left around the bounds that propagation finds, relative to their size
@@ -51,6 +53,38 @@ def new_rounder(problem: Problem, halt: Flags) -> Rounder:
     root = problem.node_bounds
     copies = [Bounds(*map(np.copy, root)) for _ in range(2)]
     return Rounder(problem.network, root, copies[0], copies[1], new_queue(problem.network), halt)
+
+
+class Rounding:
+    def __init__(self, context: Context) -> None:
+        self._context, problem = context, context.problem
+        self._rounder = new_rounder(problem, context.monitor.halt)
+        self._integers = np.flatnonzero(problem.space.integer)
+
+    def __call__(self, wanted: Matrix, priority: Matrix, lower: Matrix, upper: Matrix) -> Flags:
+        """Narrows the bounds, and says where all fitted. An infinite priority leaves one free."""
+        places = np.argsort(priority, axis=1)
+        order = np.where(np.sort(priority, axis=1) < np.inf, self._integers[places], -1)
+        choices = Choices(
+            wanted, np.ascontiguousarray(order), lower, upper, np.ones(len(order), bool)
+        )
+        self._context.spend(0, _VISIT_WORK * round_integers(self._rounder, choices))
+        return choices.consistent
+
+    def bounds_with(self, x: Vector, held: Flags) -> tuple[Vector, Vector]:
+        """What follows from holding those integers at x, as far as they fit together."""
+        space, integers = self._context.problem.space, self._integers
+        lower, upper = space.lower[None].copy(), space.upper[None].copy()
+        # All at once is far quicker than one by one, which is for when they contradict.
+        lower[0, integers[held]] = upper[0, integers[held]] = x[integers[held]]
+        if not self(x[None].copy(), np.full((1, len(held)), np.inf), lower, upper)[0]:
+            lower[0], upper[0], order = (
+                space.lower,
+                space.upper,
+                self._context.generator.random(len(held)),
+            )
+            self(x[None].copy(), np.where(held, order, np.inf)[None], lower, upper)
+        return lower[0], upper[0]
 
 
 @subroutine

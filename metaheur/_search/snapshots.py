@@ -23,7 +23,7 @@ from evominlp.metaheur._core.monitor import Monitor
 from evominlp.metaheur._core.settings import Settings
 from evominlp.metaheur._linalg.ordering import Pattern
 from evominlp.metaheur._local.interior_point.state import Workspace
-from evominlp.metaheur._local.reduction import Reducer
+from evominlp.metaheur._local.jumps.runs import Annealer
 from evominlp.metaheur._local.repair import Repair
 from evominlp.metaheur._local.rounding import Rounder
 from evominlp.translate._jit.arrays import lane_matrix
@@ -34,7 +34,7 @@ Root = TypeVar("Root")
 
 _GIVEN = (Problem, Settings, Monitor)  # these and their parts
 # No call of a kernel may depend on what an earlier one has left in these.
-_SCRATCH = (Evaluator, Pattern, Reducer, Repair, Rounder, Workspace)
+_SCRATCH = (Annealer, Evaluator, Pattern, Repair, Rounder, Workspace)
 _PACKAGES = ("evominlp.metaheur.", "evominlp.translate._runtime.", "evominlp.translate._intervals.")
 _PLAIN = (type(None), bool, int, float, str)
 _COLLECTIONS = {kind.__name__: kind for kind in (list, tuple, set, frozenset)}

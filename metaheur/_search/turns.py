@@ -14,17 +14,24 @@ from evominlp.metaheur._core.points import (
 from evominlp.metaheur._search.effort import Effort
 from evominlp.metaheur._tactics.state import SearchState
 from evominlp.metaheur._tactics.table import TACTICS
-from evominlp.metaheur._tactics.tactic import Tactic
+from evominlp.metaheur._tactics.tactic import SLOW_TO_START, Tactic
 from evominlp.translate._jit.arrays import Matrix, Vector
 
+_EVEN = 100  # variables; with more, the shares of the tactics on a part grow in proportion
+_ROUNDS_OF_TURN = 100  # of the interior-point method, in a turn on the whole model
 _FIRST_POINTS = 16  # enough to tell the sizes of the rows
 
 
 class Turns:
     kinds: ClassVar[Sequence[Callable[[SearchState], Tactic]]] = TACTICS
 
-    def __init__(self, context: Context, start: Vector | None) -> None:
-        """`start` is the user's point, NaN where they gave no value."""
+    def __init__(
+        self, context: Context, start: Vector | None, effort: Effort | None = None
+    ) -> None:
+        """`start` is the user's point, NaN where they gave no value.
+
+        `effort` is what searches of similar problems have learnt, and is added to.
+        """
         self.context, without = context, context.settings.without
         with context.turn_of("start"):
             start = self._first_points(start)
@@ -33,8 +40,11 @@ class Turns:
         self.tactics = {
             each.name: each for each in made if each.applies() and each.name not in without
         }
-        shares = {name: tactic.share for name, tactic in self.tactics.items() if tactic.share}
-        self.effort = Effort(shares, adaptive="adaptation" not in without)
+        self.effort = effort or Effort(adaptive="adaptation" not in without)
+        favour = max(context.problem.variables / _EVEN, 1.0)
+        for name, tactic in self.tactics.items():
+            if tactic.share:
+                self.effort.admit(name, tactic.share * favour**tactic.on_a_part)
 
     @property
     def turns(self) -> int:
@@ -43,6 +53,9 @@ class Turns:
     @property
     def refining(self) -> bool:
         return self.state.refiner is not None
+
+    def ready(self) -> list[str]:
+        return [name for name, tactic in self.tactics.items() if tactic.share and tactic.is_ready()]
 
     def step(self) -> None:
         """Give one tactic one turn."""
@@ -53,9 +66,7 @@ class Turns:
                     self._give_turn(tactic)
                     self._after_opening()
                     return
-        name = self.effort.choose(
-            name for name in self.effort.priors if self.tactics[name].is_ready()
-        )
+        name = self.effort.choose(self.ready())
         before = self.context.accounts.work
         reward = self._give_turn(self.tactics[name])
         self.effort.account(name, self.context.accounts.work - before, reward)
@@ -71,10 +82,12 @@ class Turns:
 
     def _after_opening(self) -> None:
         """Where turns on the whole model are dear, those on a part of it need not wait for them."""
-        if any(tactic.on_a_part for tactic in self.tactics.values()):
-            for name, share in self.effort.priors.items():
-                if not self.tactics[name].on_a_part:
-                    self.effort.debt[name] = self.context.accounts.work / share
+        refiner, work = self.state.refiner, self.context.accounts.work
+        work = max(work, _ROUNDS_OF_TURN * refiner.round_work if refiner else 0.0)
+        if work > SLOW_TO_START and any(tactic.on_a_part for tactic in self.tactics.values()):
+            for name, tactic in self.tactics.items():
+                if tactic.share and not tactic.on_a_part:
+                    self.effort.debt[name] += work / tactic.share
 
     def _give_turn(self, tactic: Tactic) -> float:
         with self.context.turn_of(tactic.name), self.context.failures.tolerated():

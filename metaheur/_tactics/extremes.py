@@ -21,7 +21,7 @@ class Extremes(Tactic):
     def applies(self) -> bool:
         search = self.search
         unguided = search.start is None and not search.context.problem.callbacks
-        return search.memetic and unguided and len(search.integers) > 0
+        return search.memetic and not search.is_dear and unguided and len(search.integers) > 0
 
     def opens(self) -> bool:
         return True

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from evominlp.metaheur._local.polish import polish
+from evominlp.metaheur._local.polish import POLISH_EVALUATIONS, polish
+from evominlp.metaheur._local.pounce_solver import Pounce
 from evominlp.metaheur._tactics.state import BEST_REWARD
 from evominlp.metaheur._tactics.tactic import SLOW_TO_START, Tactic
 
@@ -23,7 +24,13 @@ class Library(Tactic):
     def is_ready(self) -> bool:
         context, accounts = self.search.context, self.search.context.accounts
         untried = accounts.work_at_progress > self.started_from
-        return accounts.work >= SLOW_TO_START and untried and not context.archive.best.refined
+        size = context.problem.variables, context.problem.outputs
+        dearest = POLISH_EVALUATIONS * Pounce.step_work(*size) * bool(self.search.refiner)
+        return (
+            accounts.work >= max(SLOW_TO_START, 2 * dearest)
+            and untried
+            and not context.archive.best.refined
+        )
 
     def take_turn(self) -> float:
         context = self.search.context

@@ -1,78 +1,85 @@
-"""Large neighbourhood search: a MILP on the linearised model chooses one region's integers."""
+"""Large neighbourhood search: a MILP on a linear model of one part chooses its integers."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from evominlp.metaheur._core.pool import GREEDY
-from evominlp.metaheur._local.linearisation import Linearisation
+from evominlp.metaheur._local.linearisation import Linearisation, cover
+from evominlp.metaheur._tactics.parts import (
+    LEAST_BUDGET,
+    integers_around,
+    part_within,
+    settle,
+)
 from evominlp.metaheur._tactics.tactic import SLOW_TO_START, Tactic
-from evominlp.translate._jit.arrays import LANES, Vector
+from evominlp.translate._jit.arrays import Flags, Indices
 
 
 @dataclass
 class Linearise(Tactic):
     name = "linearise"
-    share: float = 1.5
+    on_a_part = True
+    share: float = 0.8
     greed: float = GREEDY
-    neighbourhood: float = 40.0  # how many integers are set free; it adapts, down to the next
-    least_neighbourhood: int = 4
-    growth: float = 1.1  # after a step that was finished cheaply
+    size: float = 40.0  # how many integers are set free; it adapts, down to the next
+    least_size: int = 4
+    growth: float = 1.25  # after a step that was finished cheaply
     shrinkage: float = 0.8  # after any other
-    cheap: float = 0.08  # work
-    infeasible_widening: int = 3  # more must change to reach feasibility than to improve on it
-    scattering: float = 0.3  # the chance that they are taken from all over the model
-    # How far the nonlinear variables may move, as a share of their range. Only at 0 is the MILP
+    cheap: float = 0.1  # work
+    operand_work: float = 3e-5  # about what the root of its MILP takes, which cannot be cut short
+    guided: float = 0.4  # the chance that those are free on which another optimum differs
+    # How far the nonconvex variables may move, as a share of their range. Only at 0 is the MILP
     # exact, but an infeasible point must usually move them.
     trusts: tuple[float, ...] = (0.0, 0.0, 0.1, 1.0)
     infeasible_trusts: tuple[float, ...] = (0.0, 0.3, 1.0)
-    moving_on: float = 0.5  # the chance that the parent's own binaries are forbidden
-
-    def __post_init__(self) -> None:
-        context = self.search.context
-        self._linearisation = Linearisation(context.problem, context.monitor.halt)
+    moving_on: float = 0.5  # the chance that the parent's own binaries are then forbidden
 
     def applies(self) -> bool:
-        return self.search.memetic and len(self.search.integers) > 0
+        return self.search.by_parts and len(self.search.integers) > 0
 
     def is_ready(self) -> bool:
-        return len(self.search.pool) > 0 and self.search.context.accounts.work >= SLOW_TO_START
+        context = self.search.context
+        begun = len(self.search.pool) > 0 and context.accounts.work >= SLOW_TO_START
+        return begun and context.evaluations_left >= LEAST_BUDGET
 
     def take_turn(self) -> float:
-        search, context = self.search, self.search.context
-        if not context.evaluations_left:
-            context.spend(0, 0.0)
+        search, context, generator = self.search, self.search.context, self.search.generator
+        parent = search.pool.choose(1, generator, self.greed)
+        x, feasible = search.pool.x[parent[0]].copy(), search.pool.is_feasible(parent[0])
+        began = context.accounts.work
+        part = part_within(search, x, search.rounding.bounds_with(x, ~self._free(parent)))
+        if part is None or not part.context.problem.space.integer.any():
+            self.size = min(self.growth * self.size, len(search.integers))
             return 0.0
-        parent = search.pool.choose(1, search.generator, self.greed)
-        x, feasible = search.pool.x[parent[0]], search.pool.is_feasible(parent[0])
-        radius = self._radius(x, feasible)
-        lower = np.maximum(x - radius, search.space.lower)
-        upper = np.minimum(x + radius, search.space.upper)
-        move_on = feasible and search.generator.random() < self.moving_on
-        seconds = max(context.monitor.remaining(), 0.0)
-        points, finished, work = self._linearisation.step(x, lower, upper, move_on, seconds)
-        context.spend(1, work)
-        size = self.neighbourhood * (
-            self.growth if finished and work < self.cheap else self.shrinkage
+        cheap = max(self.cheap, 2 * (context.accounts.work - began))
+        way_back, space = part.way_back, part.context.problem.space
+        known = way_back.restrict(search.pool.x[np.append(parent, search.pool.ranking()[:5])])
+        if self.operand_work * len(part.context.problem.source.graph.operands) > cheap:
+            self.size = max(self.size / 2, self.least_size)
+            return 0.0
+        linearisation = Linearisation(part.context.problem, context)
+        planes, trust = (
+            linearisation.at(known),
+            generator.choice(self.trusts if feasible else self.infeasible_trusts),
         )
-        self.neighbourhood = float(np.clip(size, self.least_neighbourhood, len(search.integers)))
-        if len(points):
-            points = points[np.arange(LANES) % len(points)]
-        return search.refine(search.keeping_integers(points), np.repeat(parent, len(points)))[0]
+        radius = trust * np.maximum(space.box_upper - space.box_lower, np.abs(known[0]))
+        radius = np.where(space.integer, np.ceil(radius), radius)
+        radius[~cover(part.context.problem, planes.bending, generator)] = np.inf
+        move_on = feasible and generator.random() < self.moving_on
+        points, finished = linearisation.step(known[0], planes, radius, move_on, 2 * cheap)
+        quick = finished and context.accounts.work - began < cheap
+        size = self.size * (self.growth if quick else self.shrinkage)
+        self.size = float(np.clip(size, self.least_size, len(search.integers)))
+        points = points[(points != known[0])[:, space.integer].any(axis=1)]
+        return settle(search, way_back.expand(points), parent) if len(points) else 0.0
 
-    def _radius(self, x: Vector, feasible: bool) -> Vector:
-        """How far each variable may move."""
-        search = self.search
-        generator, space, integers = search.generator, search.space, search.integers
-        ranks = search.regions(generator.choice(integers, 1), len(x), len(x))[0, integers]
-        order = np.argsort(np.where(ranks > 0, ranks, len(x) + generator.random(len(ranks))))
-        if generator.random() < self.scattering:
-            generator.shuffle(order)
-        radius = np.full(len(x), np.inf)
-        trust = generator.choice(self.trusts if feasible else self.infeasible_trusts)
-        covered = self._linearisation.cover(generator)
-        radius[covered] = trust * np.maximum(space.box_upper - space.box_lower, np.abs(x))[covered]
-        free = order[radius[integers[order]] > 0]
-        count = round(self.neighbourhood * (1 if feasible else self.infeasible_widening))
-        radius[integers[free[count:]]] = 0.0
-        return np.where(space.integer, np.ceil(radius), radius)
+    def _free(self, parent: Indices) -> Flags:
+        search, generator, count = self.search, self.search.generator, round(self.size)
+        x, differing = search.pool.x[parent[0]], search.integers[:0]
+        if generator.random() < self.guided:
+            other = search.pool.x[search.pool.choose(1, generator, 1.0)[0]]
+            differing = generator.permutation(np.flatnonzero((x != other)[search.integers]))[:count]
+        free = integers_around(search, x, max(count - len(differing), 2))
+        free[differing] = True
+        return free

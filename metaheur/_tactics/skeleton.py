@@ -1,74 +1,70 @@
-"""Solves the whole linearised model with HiGHS, which needs no local solve to be feasible.
+"""Gives HiGHS a linear model of the whole problem, for a first feasible design or a far better one.
 
-With one factor of every product held, a bilinear model is exactly linear. Holding the factors in
-turn improves a large pooling or blending design far sooner than a barrier method does.
+Where all terms are convex this is outer approximation: each answer adds planes to the next step.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from evominlp.metaheur._core.points import nearest_allowed
-from evominlp.metaheur._local.linearisation import Linearisation
-from evominlp.metaheur._tactics.state import BEST_REWARD
-from evominlp.metaheur._tactics.tactic import SLOW_TO_START, Tactic
-from evominlp.translate._runtime.problem import row_of
+from evominlp.metaheur._local.linearisation import Linearisation, cover
+from evominlp.metaheur._tactics.parts import LEAST_BUDGET, settle
+from evominlp.metaheur._tactics.tactic import Tactic
+from evominlp.translate._jit.arrays import Vector
 
 
 @dataclass
 class Skeleton(Tactic):
     name = "skeleton"
-    share: float = 3.0
-    least_variables: int = 300  # with fewer, local solves are as quick
-    steps: int = 4  # in one turn, on a bilinear model
-    turns: int = 0
-
-    def __post_init__(self) -> None:
-        context = self.search.context
-        self._linearisation = Linearisation(context.problem, context.monitor.halt)
-        hessian = context.problem.hessian
-        products = len(hessian.columns) and (row_of(hessian) != hessian.columns).all()
-        self._bilinear = bool(products) and not len(self.search.integers)
+    on_a_part = True
+    share: float = 1.0
+    least_integers: int = 50  # with fewer, a neighbourhood is soon the whole
+    wait: float = 1.0  # work, before its first turn
+    length: float = 0.5  # the work of a step; it grows while steps are cut short
+    growth: float = 1.5
+    most_terms: float = 4.0  # lifted ones for each variable; more make a weak and slow model
+    convex: bool = True  # as far as is known
+    visited: list[Vector] = field(default_factory=list)
+    memory: int = 12
 
     def applies(self) -> bool:
-        search, settings = self.search, self.search.context.settings
-        wanted = (
-            settings.method == "auto" and settings.polish and not search.context.problem.callbacks
+        search, problem = self.search, self.search.context.problem
+        plain = len(problem.hessian.columns) <= self.most_terms * problem.variables
+        return (
+            search.by_parts
+            and len(search.integers) >= self.least_integers
+            and plain
+            and not problem.callbacks
         )
-        large = len(search.space.lower) >= self.least_variables
-        return wanted and large and (self._bilinear or len(search.integers) > 0)
-
-    def opens(self) -> bool:
-        return self.search.refiner is None or (self._bilinear and self.search.start is None)
 
     def is_ready(self) -> bool:
         context = self.search.context
-        needed = self._bilinear or not context.archive.feasible
-        return needed and context.accounts.work >= SLOW_TO_START
+        useful = self.convex or not context.archive.feasible
+        return (
+            useful
+            and context.accounts.work >= self.wait
+            and context.evaluations_left >= LEAST_BUDGET
+        )
 
     def take_turn(self) -> float:
         search, context, space = self.search, self.search.context, self.search.space
-        x, reward, self.turns = context.archive.best.x, 0.0, self.turns + 1
-        if self.turns == 1:
+        x, linearisation = context.archive.best.x, Linearisation(context.problem, context)
+        if not self.visited and not context.archive.feasible:
             x = nearest_allowed(space, np.zeros(len(x)))
-        elif self._bilinear and len(search.pool):  # a few of the factors start afresh
-            x = search.pool.x[search.pool.choose(1, search.generator, 3.0)[0]]
-            fresh = search.generator.random(len(x)) < search.log_uniform(0.01, 0.5, 1)
-            x = np.where(fresh, search.generator.uniform(space.box_lower, space.box_upper), x)
-        held = self._linearisation.cover(search.generator) & ~space.integer
-        held &= self._bilinear or self.turns % 2 == 0
-        nonlinear, points = self._linearisation.coupled(), x[None][:0]
-        for _ in range(min(self.steps if self._bilinear else 1, context.evaluations_left)):
-            lower, upper = np.where(held, x, space.lower), np.where(held, x, space.upper)
-            seconds = max(context.monitor.remaining(), 0.0)
-            points, _, work = self._linearisation.step(x, lower, upper, False, seconds)
-            context.spend(1, work)
-            if len(points):
-                x = points[0]
-                gains, new_best = search.pool.offer(points[:1], context.record(points[:1]), None)
-                reward += gains.sum() + BEST_REWARD * new_best
-            held = nonlinear & ~held
-        context.spend(0, 0.0)
-        if search.refiner and len(points) and not self._bilinear:
-            reward += search.refine(search.keeping_integers(points[:2]))[0]
-        return float(reward)
+        planes = linearisation.at(np.array([x, *self.visited]))
+        self.convex = not planes.bending.any()
+        if not self.is_ready():
+            context.spend(0, 0.0)
+            return 0.0
+        held = (
+            cover(context.problem, planes.bending, search.generator)
+            & ~space.integer
+            & (search.generator.random() < 0.5)
+        )
+        points, finished = linearisation.step(
+            x, planes, np.where(held, 0.0, np.inf), False, self.length
+        )
+        self.length *= 1.0 if finished else self.growth
+        self.visited = [*points[:1], x, *self.visited][: self.memory]
+        return settle(search, points)

@@ -9,12 +9,13 @@ from evominlp.metaheur._core.points import Scores
 from evominlp.metaheur._core.pool import Pool
 from evominlp.metaheur._core.regions import grow_regions, new_links
 from evominlp.metaheur._linalg.ordering import analyse
-from evominlp.metaheur._local.reduction import Reducer
 from evominlp.metaheur._local.refinement import Refiner, Starts
 from evominlp.metaheur._local.repair import Repair, new_repair
+from evominlp.metaheur._local.rounding import Rounding
 from evominlp.translate._jit.arrays import IndexMatrix, Indices, Matrix, Vector
 
 BEST_REWARD = 10.0  # for a new best, against 1 for any other gain
+_DEAR_ROUND = 3e-3  # work
 _HURRIED_TURNS = 6  # the first batches are small, for an easy model needs no more
 
 
@@ -28,6 +29,8 @@ class SearchState:
         self.integers = np.flatnonzero(problem.space.integer)
         self.pool = Pool(problem.variables, settings.feasibility_tolerance)
         refining = settings.polish and "interior point" not in settings.without
+        # Whether it may solve parts of the model, which works where the whole is too large.
+        self.by_parts = refining and settings.method == "auto"
         pattern = analyse(problem, with_hessian=True) if refining else None
         self.refiner = Refiner(context, pattern) if pattern else None
         self._links = new_links(problem)
@@ -35,7 +38,12 @@ class SearchState:
     @property
     def memetic(self) -> bool:
         """Whether the search works on a pool of local optima, and not by one named method."""
-        return self.refiner is not None and self.context.settings.method == "auto"
+        return self.refiner is not None and self.by_parts
+
+    @property
+    def is_dear(self) -> bool:
+        """Whether one batch of local solves of the whole model takes a good part of a second."""
+        return self.refiner is None or self.refiner.round_work > _DEAR_ROUND
 
     @functools.cached_property
     def repair(self) -> Repair:
@@ -51,8 +59,8 @@ class SearchState:
         )
 
     @functools.cached_property
-    def reducer(self) -> Reducer:
-        return Reducer(self.context.problem)
+    def rounding(self) -> Rounding:
+        return Rounding(self.context)
 
     def batch_size(self) -> int:
         assert self.refiner is not None
@@ -70,8 +78,12 @@ class SearchState:
         """
         assert self.refiner is not None
         origins, x, scores = self.refiner(starts, barrier_and_penalty)
-        gains, new_best = self.pool.offer(x, scores, None if parents is None else parents[origins])
-        return int(gains.sum()) + BEST_REWARD * new_best, scores
+        return self.offer(x, scores, None if parents is None else parents[origins]), scores
+
+    def offer(self, x: Matrix, scores: Scores, parents: Indices | None = None) -> float:
+        """To the pool. Returns the reward."""
+        gains, new_best = self.pool.offer(x, scores, parents)
+        return int(gains.sum()) + BEST_REWARD * new_best
 
     def keeping_integers(self, x: Matrix) -> Starts:
         return Starts(x, self.random_priorities(len(x)))

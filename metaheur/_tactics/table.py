@@ -2,7 +2,10 @@
 
 from collections.abc import Callable
 
+from evominlp.metaheur._tactics.alternate import Alternate
+from evominlp.metaheur._tactics.anneal import Anneal
 from evominlp.metaheur._tactics.breed import Breed
+from evominlp.metaheur._tactics.cross import Cross
 from evominlp.metaheur._tactics.evolve import DifferentialEvolution, ParticleSwarm
 from evominlp.metaheur._tactics.extremes import Extremes
 from evominlp.metaheur._tactics.flip import Flip
@@ -14,11 +17,10 @@ from evominlp.metaheur._tactics.shake import Shake
 from evominlp.metaheur._tactics.skeleton import Skeleton
 from evominlp.metaheur._tactics.state import SearchState
 from evominlp.metaheur._tactics.tactic import Tactic
-from evominlp.metaheur._tactics.walk import Walk
 
 TACTICS: list[Callable[[SearchState], Tactic]] = [
     GivenStart,
-    Skeleton,
+    Alternate,
     Extremes,
     Sample,
     Flip,
@@ -26,7 +28,9 @@ TACTICS: list[Callable[[SearchState], Tactic]] = [
     Breed,
     DifferentialEvolution,
     ParticleSwarm,
+    Cross,
+    Anneal,
     Linearise,
-    Walk,
+    Skeleton,
     Library,
 ]

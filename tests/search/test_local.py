@@ -1,7 +1,5 @@
 """The parts that improve points, each against an oracle of its own."""
 
-import itertools
-
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -11,7 +9,6 @@ from evominlp.metaheur._core.failures import Failures
 from evominlp.metaheur._core.points import Scorer, sample_uniformly
 from evominlp.metaheur._linalg.ordering import analyse
 from evominlp.metaheur._local.elastic_solver import ElasticInteriorPoint
-from evominlp.metaheur._local.linearisation import Linearisation
 from evominlp.metaheur._local.pounce_solver import Pounce
 from evominlp.metaheur._local.rounding import Choices, new_rounder, round_integers
 from evominlp.metaheur._local.slsqp_solver import Slsqp
@@ -119,26 +116,3 @@ def test_rounding_completes_a_choice_and_shuts_off_the_other_flows():
     assert (chosen == choices.upper[:, built]).all()
     assert set(map(tuple, chosen)) == {(0, 0, 1, 0), (0, 0, 0, 1)}  # the two that are large enough
     assert ((choices.upper[:, flow] == 0) == (chosen == 0)).all()
-
-
-def bilinear_knapsack():
-    values, weights = [5, 4, 3, 7, 6], [4, 3, 2, 6, 5]
-    model = pyo.ConcreteModel()
-    take = model.take = pyo.Var(range(5), domain=pyo.Binary)
-    model.moisture = pyo.Var(bounds=(1, 2))
-    model.weight = pyo.Constraint(
-        expr=sum(weights[i] * take[i] * model.moisture for i in take) <= 15
-    )
-    model.cost = pyo.Objective(expr=-sum(values[i] * take[i] for i in take))
-    problem, names = lowered(model)
-    x = np.where(np.array(names) == "moisture", 1.5, 0.0)
-    subsets = np.array(list(itertools.product((0, 1), repeat=5)))
-    best = -(subsets @ values)[subsets @ weights <= 10].max()
-    return problem, (x, x, np.where(x, x, 1.0), False, 10.0), best
-
-
-def test_a_milp_step_is_exact_once_one_factor_is_held():
-    problem, arguments, best = bilinear_knapsack()
-    step = Linearisation(problem, RUNNING).step(*arguments)
-    scores = Scorer(problem)(step.points[:1])
-    assert (step.finished, scores.objective[0], scores.violation[0]) == (True, best, 0)

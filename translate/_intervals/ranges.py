@@ -10,7 +10,7 @@ import numpy as np
 
 from evominlp.translate._intervals.propagation import new_queue, tighten
 from evominlp.translate._jit.arrays import Flags, Vector, indices
-from evominlp.translate._runtime.network import Bounds, build_network
+from evominlp.translate._runtime.network import Bounds, Network, build_network
 from evominlp.translate._runtime.operations import Operation
 from evominlp.translate._runtime.schedule import GraphArrays
 
@@ -20,6 +20,17 @@ if TYPE_CHECKING:
 
 _SLACK = 1e-9  # relative: far above rounding, and far below the tolerance
 _NEAR = 1e-7
+
+
+def ranges_over_box(network: Network, lower: Vector, upper: Vector) -> Bounds:
+    """Of each node, whatever the rows demand."""
+    nodes = len(network.integer)
+    bounds = Bounds(np.full(nodes, -np.inf), np.full(nodes, np.inf))
+    bounds.lower[: len(lower)], bounds.upper[: len(lower)] = lower, upper
+    tighten(network, bounds, new_queue(network), False)
+    np.copyto(bounds.lower, -np.inf, where=~(bounds.lower < np.inf))
+    np.copyto(bounds.upper, np.inf, where=~(bounds.upper > -np.inf))
+    return bounds
 
 
 class NodeBounds:
@@ -37,12 +48,7 @@ class NodeBounds:
         self.network, self._place = build_network(
             model.graph.arrays(), indices(model.variables), model.integer, roots
         )
-        nodes, variables = len(self.network.integer), len(model.variables)
-        self.bounds = Bounds(np.full(nodes, -np.inf), np.full(nodes, np.inf))
-        self.bounds.lower[:variables], self.bounds.upper[:variables] = model.lower, model.upper
-        tighten(self.network, self.bounds, new_queue(self.network), False)
-        np.copyto(self.bounds.lower, -np.inf, where=~(self.bounds.lower < np.inf))
-        np.copyto(self.bounds.upper, np.inf, where=~(self.bounds.upper > -np.inf))
+        self.bounds = ranges_over_box(self.network, model.lower, model.upper)
 
     def tighten(self) -> bool:
         """Narrow the ranges to what the rows allow. If those contradict, change nothing.

@@ -91,8 +91,11 @@ def remove_free_results(model: SymbolicModel) -> Reduction:
         terms = list(zip(graph.weights[node], graph.operands[node], strict=True))
         linear = all(graph.operations[part] is VARIABLE for _, part in terms)
         for weight, variable in terms:
-            # Outside the objective, nothing would be left to keep a nonlinear body defined.
-            if variable in candidates and (linear or variable in in_objective):
+            # Outside the objective, nothing would be left to keep a nonlinear body defined. Inside
+            # a nonlinear term it would compound that term's curvature.
+            if variable in candidates and (
+                linear or prices.get(variable, variable in in_objective)
+            ):
                 # An inequality defines it too, if the objective presses it against that limit.
                 pressure = prices.get(variable, 0.0) * weight
                 limit = limits[pressure < 0]

@@ -7,11 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from evominlp.translate._intervals.ranges import NodeBounds
+from evominlp.translate._algebra.assembly import first_derivatives
+from evominlp.translate._intervals.ranges import ranges_over_box
 from evominlp.translate._presolve.reduction import Reduction
+from evominlp.translate._runtime.network import build_network
 from evominlp.translate._runtime.operations import Operation
-from evominlp.translate._symbolic.derivatives import Differentiator
 from evominlp.translate._symbolic.graph import Node
+from evominlp.translate._symbolic.lowering import source_of
 from evominlp.translate._symbolic.model import SymbolicModel
 
 _TESTS = (Operation.LESS, Operation.LESS_EQUAL, Operation.EQUAL)
@@ -93,11 +95,12 @@ def _with_switches(
 
 def _never_pay(model: SymbolicModel, switches: dict[int, Node]) -> set[int]:
     """The columns whose switch cannot lower the objective."""
-    graph, nodes = model.graph, list(switches.values())
-    [gradient] = Differentiator(graph, nodes).gradients(model.objectives)
-    if not gradient:
+    if not switches:
         return set()
-    slopes, none = list(gradient.values()), np.zeros(len(gradient))
-    known = NodeBounds(replace(model, rows=slopes, row_lower=none, row_upper=none))
-    columns = list(switches)
-    return {columns[k] for k, slope in gradient.items() if known.least(slope) >= 0}
+    count, columns = len(switches), list(switches)  # they are the last variables
+    order = np.roll(np.arange(len(model.variables)), count)
+    source = source_of(model.graph, [model.variables[j] for j in order], model.objectives)
+    graph, sparsity, slopes = first_derivatives(source, count, model.graph.callbacks)
+    network, place = build_network(graph, np.arange(len(order)), model.integer[order], slopes)
+    least = ranges_over_box(network, model.lower[order], model.upper[order]).lower[place[slopes]]
+    return {columns[k] for k in sparsity.columns[least >= 0]}

@@ -18,7 +18,7 @@ SIGNATURE = ctypes.CFUNCTYPE(
 class Callbacks:
     """The functions that CALL instructions name. It must outlive the programs that use it."""
 
-    def __init__(self, functions: Sequence[Callable[..., float]]) -> None:
+    def __init__(self, functions: list[Any]) -> None:
         self.functions = functions
         # A slow function would overrun a time limit, so a search hangs its stop signal here.
         self.halt: Flags = np.zeros(1, bool)
@@ -37,6 +37,12 @@ class Callbacks:
             entries = [getattr(each, "entry", (python, k)) for k, each in enumerate(self.functions)]
             self._tables.append(np.array(entries, np.int64))
         return int(self._tables[-1].ctypes.data)
+
+    def place_of(self, function: Callable[..., float]) -> int:
+        """It is added if it is new."""
+        if function not in self.functions:
+            self.functions.append(function)
+        return self.functions.index(function)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Callbacks, (self.functions,)

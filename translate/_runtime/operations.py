@@ -42,3 +42,4 @@ class Operation(IntEnum):
 
 
 NOISE = 1e-8  # for SIGNIFICANT: a difference this small has lost half of its digits
+CANCELLED = 1e-14  # of a term: what is left of two that cancel, after some tens of roundings

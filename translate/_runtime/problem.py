@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evominlp.translate._jit.arrays import Flags, Indices, Vector
+from evominlp.translate._jit.arrays import Flags, Indices, Vector, indices
 from evominlp.translate._runtime.callbacks import Callbacks
 from evominlp.translate._runtime.network import Bounds, Network
 from evominlp.translate._runtime.program import Program
@@ -34,6 +34,11 @@ def row_of(sparsity: Sparsity) -> Indices:
     return np.repeat(np.arange(len(sparsity.starts) - 1), np.diff(sparsity.starts))
 
 
+def compress(rows: Indices, columns: Indices, count: int) -> Sparsity:
+    """For entries that are in order already."""
+    return Sparsity(indices(np.append(0, np.cumsum(np.bincount(rows, minlength=count)))), columns)
+
+
 class Rows(NamedTuple):
     """The outputs of a program: first the objectives, to be minimised, then the constraints.
 
@@ -46,14 +51,24 @@ class Rows(NamedTuple):
     jacobian: Sparsity  # one row per output
 
 
-class Source(NamedTuple):
-    """The graph that the programs were made from, and their nodes in it."""
+OPERAND, VALUE = -1, -2  # kinds of a recipe's step, beside the operations
 
-    graph: GraphArrays
-    inputs: Indices  # the variables, then the multipliers
+
+class Recipes(NamedTuple):
+    """sympy's derivatives of the operations, in postfix form. The one of an operation by its
+    operand is at twice the operation plus the position; it is empty where the slope is zero."""
+
+    starts: Indices
+    kinds: Indices
+    numbers: Vector  # an operand's position, a constant's value, or how many operands there are
+
+
+class Source(NamedTuple):
+    """What a problem is assembled from, so that a search can derive smaller ones."""
+
+    graph: GraphArrays  # its first nodes are the variables
     outputs: Indices
-    entries: Indices
-    curvatures: Indices
+    recipes: Recipes
 
 
 @dataclass(frozen=True)

@@ -36,6 +36,7 @@ from evominlp.translate._jit.lanes import (
 )
 from evominlp.translate._jit.reference import shared
 from evominlp.translate._runtime.operations import NOISE, Operation
+from evominlp.translate._runtime.scalar import rare_function
 
 
 class Program(NamedTuple):
@@ -56,33 +57,6 @@ def new_registers(program: Program, points: int = LANES) -> Matrix:
     registers = lane_matrix(program.registers, points)
     registers[program.inputs : program.inputs + len(program.constants)] = program.constants[:, None]
     return registers
-
-
-@subroutine
-def _scalar_function(operation: int, x: float) -> float:
-    if operation == Operation.LOG10:
-        value = math.log10(x)
-    elif operation == Operation.TAN:
-        value = math.tan(x)
-    elif operation == Operation.SINH:
-        value = math.sinh(x)
-    elif operation == Operation.COSH:
-        value = math.cosh(x)
-    elif operation == Operation.TANH:
-        value = math.tanh(x)
-    elif operation == Operation.ASIN:
-        value = math.asin(x)
-    elif operation == Operation.ACOS:
-        value = math.acos(x)
-    elif operation == Operation.ATAN:
-        value = math.atan(x)
-    elif operation == Operation.ASINH:
-        value = math.asinh(x)
-    elif operation == Operation.ACOSH:
-        value = math.acosh(x)
-    else:
-        value = math.atanh(x)
-    return value if abs(value) < math.inf else math.nan
 
 
 @inlined
@@ -188,7 +162,7 @@ def run(program: Program, registers: Matrix, points: int) -> None:
             call_function(program.callback, function, program.terms[a:b], registers, target, points)
         else:
             for point in range(points):
-                registers[target, point] = _scalar_function(operation, registers[a, point])
+                registers[target, point] = rare_function(operation, registers[a, point])
 
 
 @kernel

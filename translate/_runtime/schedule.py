@@ -123,6 +123,28 @@ def subgraph(graph: GraphArrays, roots: Indices) -> tuple[GraphArrays, Indices]:
     ), place
 
 
+def extended(
+    graph: GraphArrays,
+    operation: Operation,
+    counts: Indices,
+    operands: Indices,
+    weights: Vector | float = 1.0,
+    numbers: Vector | float | None = None,
+) -> tuple[GraphArrays, Indices]:
+    """With more nodes of one kind, which have so many operands each; and those nodes."""
+    nodes = len(graph.operations) + np.arange(len(counts))
+    if numbers is None:  # its number is all that tells one variable from another
+        numbers = -1.0 - nodes if operation is Operation.VARIABLE else 0.0
+    more = GraphArrays(
+        np.full(len(counts), operation.value),
+        np.broadcast_to(numbers, len(counts)),
+        graph.starts[-1] + np.cumsum(counts),
+        operands,
+        np.broadcast_to(weights, len(operands)),
+    )
+    return GraphArrays(*map(np.concatenate, zip(graph, more, strict=True))), nodes
+
+
 def build_program(graph: GraphArrays, inputs: Indices, outputs: Indices, callback: int) -> Program:
     """The program that computes the nodes `outputs` from the variable nodes `inputs`."""
     work = _scratch(graph)

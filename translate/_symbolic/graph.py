@@ -14,7 +14,7 @@ import numpy as np
 from evominlp.translate._deadline import check_deadline
 from evominlp.translate._jit.arrays import indices
 from evominlp.translate._runtime.callbacks import Callbacks, value_or_undefined
-from evominlp.translate._runtime.operations import NOISE, Operation
+from evominlp.translate._runtime.operations import CANCELLED, NOISE, Operation
 from evominlp.translate._runtime.program import Program
 from evominlp.translate._runtime.schedule import GraphArrays, build_program, needed_nodes
 from evominlp.translate._symbolic.black_box import Function
@@ -44,7 +44,6 @@ _ON_NUMBERS: dict[Operation, Callable[..., float]] = {
     Operation.EQUAL: operator.eq,
     Operation.SIGNIFICANT: lambda a, b: a if abs(a) > NOISE * abs(b) else math.nan,
 }
-_CANCELLED = 1e-14  # some tens of roundings
 _UNIT_WEIGHTS = ((), (1.0,), (1.0, 1.0))
 
 
@@ -110,7 +109,7 @@ class Graph:
             if node in gathered:
                 total = gathered[node] + weight
                 # What rounding leaves of terms that cancel would pass for a real coefficient.
-                weight = 0.0 if abs(total) < _CANCELLED * abs(weight) else total
+                weight = 0.0 if abs(total) < CANCELLED * abs(weight) else total
             gathered[node] = weight
         weights = tuple(gathered.values())
         if 0.0 in weights:

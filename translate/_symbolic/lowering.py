@@ -4,23 +4,34 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from evominlp.translate._algebra.assembly import assemble, first_derivatives
 from evominlp.translate._intervals.ranges import NodeBounds
-from evominlp.translate._jit.arrays import Indices, indices
-from evominlp.translate._runtime.operations import Operation
-from evominlp.translate._runtime.problem import Problem, Rows, Source, Space, Sparsity
-from evominlp.translate._symbolic.derivatives import Differentiator, Gradient, TooManyTermsError
+from evominlp.translate._jit.arrays import indices
+from evominlp.translate._runtime.problem import Problem, Source, Space, Sparsity
+from evominlp.translate._runtime.program import Program
+from evominlp.translate._runtime.schedule import build_program, subgraph
 from evominlp.translate._symbolic.graph import SUM, Graph, Node
 from evominlp.translate._symbolic.model import SymbolicModel
+from evominlp.translate._symbolic.patterns import load_recipes
 from evominlp.translate._symbolic.sampling_box import sampling_box
 
-_HESSIAN_TERMS, _PER_NODE = 100_000, 10  # beyond so many, first derivatives must do
+
+def source_of(graph: Graph, variables: Sequence[Node], outputs: Sequence[Node]) -> Source:
+    arrays, place = subgraph(graph.arrays(), indices([*variables, *outputs]))
+    return Source(arrays, place[indices(outputs)], load_recipes())
 
 
-def compressed_rows(gradients: Sequence[Gradient]) -> tuple[Indices, Indices, list[Node]]:
-    """Row starts, columns and entries."""
-    entries = [entry for gradient in gradients for entry in sorted(gradient.items())]
-    starts = indices(np.cumsum([0, *map(len, gradients)]))
-    return starts, indices([column for column, _ in entries]), [node for _, node in entries]
+def jacobian_program(
+    graph: Graph, variables: Sequence[Node], outputs: Sequence[Node], count: int
+) -> tuple[Program, Sparsity]:
+    """The outputs, and then their slopes with respect to the first `count` variables."""
+    source, callbacks = source_of(graph, variables, outputs), graph.callbacks
+    arrays, sparsity, entries = first_derivatives(source, count, callbacks)
+    results, address = (
+        np.append(source.outputs, entries),
+        0 if callbacks is None else callbacks.address,
+    )
+    return build_program(arrays, np.arange(len(variables)), results, address), sparsity
 
 
 def residual_rows(model: SymbolicModel) -> list[tuple[int, float, float]]:
@@ -42,36 +53,16 @@ def lower(model: SymbolicModel, hessian: bool = True) -> Problem:
     equality[len(model.objectives) :] = (model.row_lower == model.row_upper)[
         indices([row for row, _, _ in sides])
     ]
-    differentiator = Differentiator(graph, model.variables)
-    gradients = differentiator.gradients(outputs)
-    starts, columns, entries = compressed_rows(gradients)
-    multipliers = [graph.variable() for _ in outputs]
-    second: list[Gradient] = [{} for _ in model.variables]
-    if hessian:
-        try:
-            budget = _HESSIAN_TERMS + _PER_NODE * len(graph)
-            second = differentiator.hessian(gradients, multipliers, budget)
-        except TooManyTermsError:
-            hessian = False
-    second_starts, second_columns, curvatures = compressed_rows(second)
     known = NodeBounds(model)
     known.tighten()
-    return Problem(
-        space=Space(model.lower, model.upper, model.integer, *sampling_box(model)),
-        rows=Rows(len(model.objectives), equality, Sparsity(starts, columns)),
-        values=graph.program(model.variables, outputs),
-        first_order=graph.program(model.variables, outputs + entries),
-        second_order=graph.program(model.variables + multipliers, outputs + entries + curvatures),
-        hessian=Sparsity(second_starts, second_columns),
-        has_hessian=hessian,
-        constant_entries=graph.arrays().operations[indices(entries)] == Operation.CONSTANT,
-        callbacks=graph.callbacks,
-        network=known.network,
-        node_bounds=known.bounds,
-        source=Source(
-            graph.arrays(),
-            *map(indices, (model.variables + multipliers, outputs, entries, curvatures)),
-        ),
+    return assemble(
+        source_of(graph, model.variables, outputs),
+        Space(model.lower, model.upper, model.integer, *sampling_box(model)),
+        equality,
+        len(model.objectives),
+        (known.network, known.bounds),
+        graph.callbacks,
+        hessian,
     )
 
 

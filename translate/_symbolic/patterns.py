@@ -6,38 +6,37 @@ automatic evaluation would widen domains (`exp(log(x))`) and overflow (`exp(50.0
 
 import functools
 import json
-from collections.abc import Sequence
+from itertools import accumulate, chain
 from typing import Any
 
+from evominlp.translate._jit.arrays import indices, vector
 from evominlp.translate._jit.cache import read_entry, source_digest, write_entry
 from evominlp.translate._runtime.operations import Operation
+from evominlp.translate._runtime.problem import OPERAND, VALUE, Recipes
 
-# ("operand", position), ("value",), ("number", x), ("sum", ...), ("product", ...),
-# or the name of an Operation followed by its operands.
-Recipe = Sequence[Any]
+_Step = tuple[int, float]  # see `Recipes`
 
 _STEPWISE = ("SIGN", "FLOOR", "CEIL", "LESS", "LESS_EQUAL", "EQUAL")
 _WITHOUT_RECIPE = (*_STEPWISE, "CONSTANT", "VARIABLE", "SUM", "INTEGER_POWER", "CALL")
 
 
-def partial_derivatives(operation: Operation) -> Sequence[Recipe]:
-    """One recipe for each operand; none for an operation that is flat between its jumps."""
-    return load_recipes().get(operation.name, ())
-
-
 @functools.cache
-def load_recipes() -> dict[str, Sequence[Recipe]]:
+def load_recipes() -> Recipes:
     """They are kept beside the compiled kernels, because importing sympy takes half a second."""
     name = f"derivatives-{source_digest(__name__)}.recipes"
-    if stored := read_entry(name):
-        return json.loads(stored)
-    patterns = [operation for operation in Operation if operation.name not in _WITHOUT_RECIPE]
-    recipes = {operation.name: _differentiate(operation) for operation in patterns}
-    write_entry(name, json.dumps(recipes).encode())
-    return recipes
+    if not (stored := read_entry(name)):
+        pairs = [[*_differentiate(operation), [], []][:2] for operation in Operation]
+        stored = json.dumps(list(chain.from_iterable(pairs))).encode()
+        write_entry(name, stored)
+    recipes = json.loads(stored)
+    kinds, numbers = zip(*chain.from_iterable(recipes), strict=True)
+    return Recipes(indices([0, *accumulate(map(len, recipes))]), indices(kinds), vector(numbers))
 
 
-def _differentiate(operation: Operation) -> Sequence[Recipe]:
+def _differentiate(operation: Operation) -> list[list[_Step]]:
+    """One recipe for each operand; none for an operation that is flat between its jumps."""
+    if operation.name in _WITHOUT_RECIPE:
+        return []
     import sympy
 
     a, b, value = sympy.symbols("a b value", real=True)
@@ -60,19 +59,21 @@ def _differentiate(operation: Operation) -> Sequence[Recipe]:
         derivatives[0] = sympy.powsimp(derivatives[0])
     elif operation is Operation.DIVIDE:  # the quotient is at hand, and b**2 could overflow
         derivatives[1] = derivatives[1].subs(a, value * b)
-    leaves: dict[Any, Recipe] = {a: ("operand", 0), b: ("operand", 1), value: ("value",)}
-    return tuple(_recipe(derivative, leaves) for derivative in derivatives)
+    leaves = {a: (OPERAND, 0.0), b: (OPERAND, 1.0), value: (VALUE, 0.0)}
+    return [_postfix(derivative, leaves) for derivative in derivatives]
 
 
-def _recipe(formula: Any, leaves: dict[Any, Recipe]) -> Recipe:
+def _postfix(formula: Any, leaves: dict[Any, _Step]) -> list[_Step]:
     if formula in leaves:
-        return leaves[formula]
+        return [leaves[formula]]
     if formula.is_number:
-        return "number", float(formula)
+        return [(Operation.CONSTANT, float(formula))]
+    one = Operation.CONSTANT, 1.0
     if formula.is_Pow and formula.exp.is_negative:
-        return "DIVIDE", ("number", 1.0), _recipe(formula.base**-formula.exp, leaves)
-    name = type(formula).__name__
-    parts = [_recipe(part, leaves) for part in formula.args]
+        return [one, *_postfix(formula.base**-formula.exp, leaves), (Operation.DIVIDE, 2)]
+    name, parts = type(formula).__name__, [_postfix(part, leaves) for part in formula.args]
     if name == "Heaviside":
-        return "product", ("number", 0.5), ("sum", ("number", 1.0), ("SIGN", parts[0]))
-    return {"Add": "sum", "Mul": "product", "Pow": "POWER"}.get(name, name.upper()), *parts
+        twice = [one, *parts[0], (Operation.SIGN, 1), (Operation.SUM, 2)]
+        return [(Operation.CONSTANT, 0.5), *twice, (Operation.GATE, 2)]
+    name = {"Add": "SUM", "Mul": "GATE", "Pow": "POWER"}.get(name, name.upper())
+    return [*chain.from_iterable(parts), (Operation[name], len(parts))]

@@ -1,0 +1,68 @@
+"""Simulated annealing on the true decisions, by chains of jumps. It needs no local solve."""
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+
+from evominlp.metaheur._local.jumps.runs import Annealer
+from evominlp.metaheur._tactics.parts import LEAST_BUDGET, settle
+from evominlp.metaheur._tactics.tactic import SLOW_TO_START, Tactic
+from evominlp.translate._jit.arrays import Vector
+from evominlp.translate._runtime.operations import Operation
+
+
+@dataclass
+class Anneal(Tactic):
+    name = "anneal"
+    on_a_part = True
+    share: float = 3.0
+    greed: float = 3.0
+    length: float = 0.01  # the work of a run; it grows, up to the next
+    longest: float = 0.4
+    growth: float = 1.25
+    from_pool: float = 0.7  # the chance that a run starts at an optimum, and not at the origin
+    # A run's first temperature is drawn from this range, or is near the last that paid.
+    heats: tuple[float, float] = (0.002, 0.5)
+    heat: float = 0.03
+    recalling: float = 0.6
+    spread: float = 0.5
+    weights: Vector | None = None
+    failures: int = 0  # runs in a row that met no feasible design of their own
+    patience: tuple[int, int] = (16, 4)  # for those: while no tactic has a design, and later
+
+    def applies(self) -> bool:
+        search, graph = self.search, self.search.context.problem.source.graph
+        return (
+            search.by_parts and len(search.integers) > 1 and Operation.CALL not in graph.operations
+        )
+
+    def opens(self) -> bool:
+        return self.search.is_dear
+
+    def is_ready(self) -> bool:
+        context = self.search.context
+        hopeless = self.failures >= self.patience[context.archive.feasible]
+        begun = context.accounts.work >= SLOW_TO_START / 2 or context.is_inner
+        return begun and not hopeless and context.evaluations_left >= LEAST_BUDGET
+
+    @functools.cached_property
+    def _annealer(self) -> Annealer:
+        return Annealer(self.search.context.problem)
+
+    def take_turn(self) -> float:
+        search, generator, pool = self.search, self.search.generator, self.search.pool
+        heat, parent, start = search.log_uniform(*self.heats, 1)[0], None, None
+        if generator.random() < self.recalling:
+            heat = self.heat * np.exp(generator.normal(0.0, self.spread))
+        if len(pool) and generator.random() < self.from_pool:
+            parent = pool.choose(1, generator, self.greed)
+            start = pool.x[parent[0]]
+        x, feasible, self.weights = self._annealer.run(
+            search.context, start, self.weights, heat, self.length
+        )
+        self.failures = 0 if feasible else self.failures + 1
+        self.length = min(self.growth * self.length, self.longest)
+        reward = settle(search, x, parent)
+        self.heat = float(np.clip(heat, *self.heats)) if reward else self.heat
+        return reward

@@ -1,0 +1,67 @@
+"""Partition crossover: of each independent part in which two optima differ, take the better.
+
+The parts add up, so one evaluation for each finds the best of all the mixtures.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from evominlp.metaheur._core.archive import margin
+from evominlp.metaheur._tactics.parts import LEAST_BUDGET, settle
+from evominlp.metaheur._tactics.tactic import SLOW_TO_START, Tactic
+from evominlp.translate._jit.arrays import Matrix, Vector
+from evominlp.translate._structure.independence import independent_parts
+
+
+@dataclass
+class Cross(Tactic):
+    name = "cross"
+    on_a_part = True
+    share: float = 0.3
+    least_variables: int = 30
+    same: float = 1e-4  # values that differ by less, relatively, are one
+    most_parts: int = 128
+    gain: float = 1e-5  # of the objective, for a mixture to be worth a solve
+    entry_work: float = 5e-8
+    age: int = -1  # of the pool at the last turn
+
+    def applies(self) -> bool:
+        problem = self.search.context.problem
+        large = problem.variables >= self.least_variables
+        return self.search.by_parts and large and not problem.callbacks
+
+    def is_ready(self) -> bool:
+        pool, context = self.search.pool, self.search.context
+        begun = context.accounts.work >= SLOW_TO_START and context.evaluations_left >= LEAST_BUDGET
+        return begun and pool.age != self.age and sum(map(pool.is_feasible, range(len(pool)))) > 1
+
+    def take_turn(self) -> float:
+        search, pool = self.search, self.search.pool
+        members = [k for k in pool.ranking() if pool.is_feasible(k)]
+        x = best = pool.x[members[0]]
+        for other in search.generator.permutation(members[1:])[:4]:
+            x = self._mixed(x, pool.x[other])
+        reward = 0.0 if x is best else settle(search, x[None], np.array(members[:1]))
+        self.age = pool.age
+        return reward
+
+    def _mixed(self, x: Vector, other: Vector) -> Vector:
+        """x itself if nothing of the other is better."""
+        search, context, problem = self.search, self.search.context, self.search.context.problem
+        differing = np.abs(x - other) > self.same * (1 + np.abs(x) * ~search.space.integer)
+        outputs = context.scorer.outputs(np.array([x, other]))
+        binding = problem.rows.equality | (outputs.max(axis=1) > -self.same)
+        parts = independent_parts(problem, differing, binding)
+        count = min(parts.max() + 1, self.most_parts, context.evaluations_left // 2)
+        context.spend(
+            count, 5e-4 + self.entry_work * len(problem.rows.jacobian.columns) * (2 + count / 16)
+        )
+        if count < 2:
+            return x
+        taken: Matrix = parts == search.generator.permutation(parts.max() + 1)[:count, None]
+        scores, objective = context.scorer(np.where(taken, other, x)), outputs[0, 0]
+        better = (scores.objective < objective - margin(objective, self.gain)) & (
+            scores.violation < 100 * self.same
+        )
+        return np.where(taken[better].any(axis=0), other, x) if better.any() else x

@@ -1,0 +1,113 @@
+"""Works on a part of the model: what is left alive when most of a point is held."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from evominlp.metaheur._core.context import Context
+from evominlp.metaheur._core.points import Scores
+from evominlp.metaheur._tactics.state import SearchState
+from evominlp.translate._jit.arrays import LANES, Flags, Indices, Matrix, Vector
+from evominlp.translate._runtime.problem import Problem
+from evominlp.translate._structure.alive import drop_what_is_dead
+from evominlp.translate._structure.remnant import Remnant, WayBack
+
+REDUCTION_WORK, NODE_WORK = 4e-3, 6e-8
+LEAST_BUDGET = 200  # evaluations
+_CHEAP_ROUND = 1.5e-4  # work: with less, a solve of the whole costs no more than a reduction
+_DEAR_ROUND, _USUAL = 1e-3, (1e-4, 1e3)  # work; the barrier and penalty of a solve that is so dear
+_FEW_ON, _MOST_ON = 0.3, 3  # a share of the integers; times the number that are asked for
+
+
+class Part:
+    """A reduced problem, with accounts of its own until it is closed."""
+
+    def __init__(
+        self, search: SearchState, problem: Problem, way_back: WayBack, without: frozenset[str]
+    ) -> None:
+        self._search, self.way_back, outer = search, way_back, search.context
+        settings = replace(
+            outer.settings,
+            seed=int(outer.generator.integers(2**32)),
+            max_evaluations=max(outer.evaluations_left - 2, 1),
+            without=outer.settings.without | without,
+        )
+        self.context = Context(problem, settings, outer.monitor, is_inner=True)
+
+    def close(self, parent: Indices | None) -> float:
+        """Its best point competes with the parent. Returns the reward."""
+        search, outer, accounts = self._search, self._search.context, self.context.accounts
+        found = self.context.archive.solutions[:2]
+        outer.spend(accounts.evaluations + len(found), accounts.work)
+        outer.accounts.local_solves += accounts.local_solves
+        if not found:
+            return 0.0
+        ends = self.way_back.expand(np.array([each.x for each in found]))
+        refined = np.array([each.refined for each in found])
+        scores = outer.record(
+            ends, refined & (outer.scorer(ends).violation <= outer.archive.tolerance)
+        )
+        best, other = (Scores(*np.array(scores)[:, part]) for part in (slice(1), slice(1, None)))
+        reward = search.offer(ends[:1], best, parent)
+        search.offer(ends[1:], other)  # good neighbours are what is worth recombining
+        return reward
+
+
+def part_within(
+    search: SearchState,
+    x: Vector,
+    bounds: tuple[Vector, Vector],
+    without: frozenset[str] = frozenset(),
+) -> Part | None:
+    """None if the rows cannot be met there, or the budget is nearly spent."""
+    context = search.context
+    remnant = Remnant(context.problem, x, *bounds)
+    affordable = context.evaluations_left >= LEAST_BUDGET
+    problem = remnant.problem() if affordable and drop_what_is_dead(remnant) else None
+    context.spend(0, REDUCTION_WORK + NODE_WORK * remnant.effort)
+    return None if problem is None else Part(search, problem, remnant.way_back(), without)
+
+
+def settle(search: SearchState, x: Matrix, parent: Indices | None = None) -> float:
+    """Solves for the real variables of a few points, best first. Returns the reward."""
+    context, refiner, reward = search.context, search.refiner, 0.0
+    x = x[: context.evaluations_left]
+    if search.space.integer.all() or not len(x):
+        context.spend(len(x), 0.0)
+        return search.offer(x, context.record(x), None if parent is None else parent.repeat(len(x)))
+    if refiner and refiner.round_work < _CHEAP_ROUND:
+        starts = search.keeping_integers(np.resize(x, (LANES, x.shape[1])))
+        return search.refine(starts, None if parent is None else parent.repeat(LANES))[0]
+    context.spend(len(x), 0.0)
+    scores = context.record(x)
+    if scores.violation[0] <= context.archive.tolerance:
+        reward += search.offer(x[:1], Scores(*np.array(scores)[:, :1]), parent)
+    for point in x[:1]:
+        bounds = search.rounding.bounds_with(point, np.ones(len(search.integers), bool))
+        if part := part_within(search, point, bounds):
+            start = part.way_back.restrict(point[None])
+            part.context.record(start)
+            if start.size and (inner := SearchState(part.context, None)).refiner:
+                # All lanes wait for the slowest, so where that hurts there is only one.
+                alone = inner.refiner.round_work > _DEAR_ROUND
+                starts = inner.keeping_integers(start.repeat(1 if alone else LANES, axis=0))
+                inner.refine(starts, None, np.array([_USUAL]) if alone else None)
+            reward += part.close(parent)
+    return reward
+
+
+def integers_around(search: SearchState, x: Vector, count: int) -> Flags:
+    """Integers near each other, or from all over; mostly with some that are switched on."""
+    generator, integers = search.generator, search.integers
+    raised = x[integers] > search.space.lower[integers]
+    order = generator.random(len(integers))
+    if generator.random() < 0.5:
+        seed = integers[[np.argmax(raised + order)]]
+        ranks = search.regions(seed, 0.5 * len(x), 0.5 * len(x))[0, integers]
+        order = np.where(ranks > 0, ranks, len(x) + order)
+    free = np.zeros(len(integers), bool)
+    free[np.argsort(order)[:count]] = True
+    if raised.mean() < _FEW_ON:  # the few that are on are the design, and cost nothing to free
+        on = np.flatnonzero(raised)[np.argsort(order[raised])][: _MOST_ON * count]
+        free[on] |= generator.random(len(on)) < generator.choice([0.3, 1.0, 1.0])
+    return free

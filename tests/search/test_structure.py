@@ -1,0 +1,126 @@
+"""Smaller problems that are derived from a lowered one, each against the Pyomo model."""
+
+import itertools
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from pyomo.core.expr.calculus.derivatives import differentiate
+from search.superstructures import Lowered, plants, train
+
+from evominlp.metaheur._core.points import Scorer
+from evominlp.metaheur._local.linearisation import Linearisation, cover
+from evominlp.translate._runtime.program import Evaluator
+from evominlp.translate._structure.alive import drop_what_is_dead
+from evominlp.translate._structure.decisions import true_decisions
+from evominlp.translate._structure.independence import independent_parts
+from evominlp.translate._structure.remnant import Remnant
+
+
+def alive(lowered, x, held):
+    lower, upper = (np.where(held, x, bound) for bound in lowered.problem.space[:2])
+    remnant = Remnant(lowered.problem, x, lower, upper)
+    assert drop_what_is_dead(remnant)
+    return remnant.problem(), remnant.way_back()
+
+
+def test_only_the_plants_that_may_be_built_are_left():
+    model = plants(30)
+    whole = Lowered(model)
+    off = whole.columns_of(model.built) & [each.index() >= 4 for each in whole.variables]
+    problem, way_back = alive(whole, np.zeros(len(off)), off)
+    assert (problem.variables, problem.outputs) == (12, 10)
+    y = np.random.default_rng(0).uniform(*problem.space[:2])
+    objective, _ = whole.judge(way_back.expand(y[None])[0])
+    values, slopes = np.split(Evaluator(problem.first_order).point(y), [problem.outputs])
+    left = [whole.variables[j] for j in way_back.columns]
+    assert values[0] == pytest.approx(objective)
+    assert slopes[:12] == pytest.approx(differentiate(model.cost.expr, wrt_list=left))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_temperatures_across_units_that_are_off_become_one(seed):
+    model, rng = train(40, seed), np.random.default_rng(seed)
+    whole, on = Lowered(model), rng.choice(40, 3, replace=False)
+    built = whole.columns_of(model.built)
+    x = 1.0 * (built & [each.index() in on for each in whole.variables])
+    problem, way_back = alive(whole, x, built)
+    assert problem.variables <= 7  # three duties, their outlets and the peak
+    points = rng.uniform(*problem.space[:2], (4, problem.variables))
+    for point, objective, violation, _ in zip(points, *Scorer(problem)(points), strict=True):
+        expected = whole.judge(way_back.expand(point[None])[0])
+        assert objective == pytest.approx(expected[0])
+        assert (violation > 1e-6) == (expected[1] > 1e-6)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_true_decisions_give_the_rest(seed):
+    model = train(12, seed)
+    whole = Lowered(model)
+    remnant = true_decisions(whole.problem)
+    way_back = remnant.way_back()
+    left = {whole.variables[j].parent_component().name for j in way_back.columns}
+    assert left == {"built", "duty"} and not remnant.equality.any()
+    y = np.where(way_back.left.integer, 1.0, np.random.default_rng(seed).uniform(0, 9, 24))
+    objective, violation = whole.judge(way_back.expand(y[None])[0])
+    assert violation < 1e-9
+    assert model.peak.value == pytest.approx(max(q.value for q in model.duty.values()) ** 2 / 9)
+    assert Scorer(remnant.problem())(y[None]).objective[0] == pytest.approx(objective)
+
+
+def test_parts_are_joined_by_binding_rows_and_by_nonlinear_terms():
+    m = pyo.ConcreteModel()
+    x = m.x = pyo.Var(range(6), bounds=(0, 1))
+    m.cost = pyo.Objective(expr=sum(x.values()) + x[0] * x[1])
+    m.binding, m.slack = pyo.Constraint(expr=x[2] == x[3]), pyo.Constraint(expr=x[3] + x[4] <= 9)
+    problem = Lowered(m).problem
+    parts = independent_parts(problem, np.arange(6) < 5, problem.rows.equality)
+    assert parts.tolist() == [0, 0, 1, 1, 2, -1]
+
+
+def milp_step(whole, known, trust=np.inf):
+    linearisation = Linearisation(whole.problem, whole.context)
+    planes = linearisation.at(np.array(known))
+    held = cover(whole.problem, planes.bending, whole.context.generator)
+    step = linearisation.step(known[0], planes, np.where(held, trust, np.inf), False, 10.0)
+    assert step.finished
+    return step.points[0], planes
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_products_with_binaries_are_exact_in_a_milp_step(seed):
+    rng, m = np.random.default_rng(seed), pyo.ConcreteModel()
+    y, n = m.y, m.n = (
+        pyo.Var(range(5), domain=pyo.Binary),
+        pyo.Var(range(2), domain=pyo.Integers, bounds=(-2, 2)),
+    )
+
+    def polynomial():
+        factors = [*y.values(), 1 - y[0], n[0], n[1] - 2 * n[0] + 1]
+        pairs = [(rng.integers(5), rng.integers(5, 8), rng.integers(5)) for _ in range(6)]
+        return sum(
+            int(rng.integers(-5, 6)) * factors[i] * factors[j] * y[k] for i, j, k in pairs if i != k
+        )
+
+    m.cost = pyo.Objective(expr=polynomial() + sum(y.values()) / 7 + n[0] / 9 + n[1] / 11)
+    m.rows = pyo.Constraint(range(2), rule=lambda m, i: polynomial() + y[i] <= 3)
+    whole = Lowered(m)
+    ranges = (range(int(a), int(b) + 1) for a, b in zip(*whole.problem.space[:2], strict=True))
+    judged = [whole.judge(np.array(x, float)) for x in itertools.product(*ranges)]
+    x, planes = milp_step(whole, [np.zeros(7)])
+    assert not planes.bending.any()
+    assert whole.judge(x) == pytest.approx(min(each for each in judged if not each[1]))
+
+
+def test_convex_terms_get_cuts_that_close_in_and_others_are_held():
+    m = pyo.ConcreteModel()
+    m.n, m.x = pyo.Var(domain=pyo.Integers, bounds=(0, 40)), pyo.Var(range(2), bounds=(1, 4))
+    m.cost = pyo.Objective(expr=(m.n - 27.3) ** 2 - 5 * pyo.log(m.n + 1) + m.x[0] * m.x[1])
+    whole = Lowered(m)
+    known = [np.ones(3)]
+    for _ in range(8):
+        x, planes = milp_step(whole, known, trust=0.0)
+        known.insert(0, x)
+    assert (planes.bending == whole.columns_of(m.x)).all()
+    whole.judge(x)
+    assert m.n.value == min(range(41), key=lambda n: (n - 27.3) ** 2 - 5 * np.log(n + 1))

@@ -1,0 +1,1 @@
+"""Works on expression graphs as arrays, in kernels: derivatives, substitutions, whole problems."""

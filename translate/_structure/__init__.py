@@ -1,0 +1,1 @@
+"""What can be read from the shape of a lowered problem, whatever model it came from."""

@@ -1,0 +1,37 @@
+"""Reads some nodes of a graph as sums: each is an offset plus weighted terms."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from evominlp.translate._jit.arrays import Flags, Indices, Vector
+from evominlp.translate._runtime.operations import Operation
+from evominlp.translate._runtime.schedule import GraphArrays
+
+
+class Terms(NamedTuple):
+    """The first three have an entry for each term, in the order of the rows."""
+
+    rows: Indices
+    nodes: Indices
+    weights: Vector
+    offsets: Vector  # per row
+
+    def part(self, chosen: Flags) -> "Terms":
+        return Terms(self.rows[chosen], self.nodes[chosen], self.weights[chosen], self.offsets)
+
+    def by_row(self, entries: Vector | None = None) -> Vector:
+        """The sum of the entries; without any, the number of terms."""
+        return np.bincount(self.rows, entries, len(self.offsets))
+
+
+def terms_of(graph: GraphArrays, roots: Indices) -> Terms:
+    """What is no sum is its own only term, and a constant has none."""
+    operations, first = graph.operations[roots], graph.starts[roots]
+    plain = (operations == Operation.SUM) | (operations == Operation.CONSTANT)
+    counts = np.where(plain, graph.starts[roots + 1] - first, 1)
+    rows = np.repeat(np.arange(len(roots)), counts)
+    entries = ((first - np.cumsum(counts) + counts)[rows] + np.arange(len(rows)))[plain[rows]]
+    nodes, weights = roots[rows], np.ones(len(rows))
+    nodes[plain[rows]], weights[plain[rows]] = graph.operands[entries], graph.weights[entries]
+    return Terms(rows, nodes, weights, np.where(plain, graph.numbers[roots], 0.0))
