@@ -13,7 +13,7 @@ from evominlp.metaheur._local.rounding import Rounding
 from evominlp.metaheur._local.solver import Task
 from evominlp.translate._jit.arrays import LANES, Flags, Indices, Matrix
 
-_DIVE_STAGES = (1, 2, 2, 3)  # drawn for each batch: fewer are quicker, more decide better
+_DIVE_STAGES = (1, 2, 3, 4)  # drawn for each batch: fewer are quicker, more decide better
 # Common logarithms of a solve's initial barrier and penalty. A large barrier forgets the start, a
 # small penalty lets the objective lead through infeasible ground, and models differ in what suits.
 _LEAST_INITIAL, _MOST_INITIAL = (-6.5, -0.5), (-0.5, 5.0)

@@ -1,6 +1,7 @@
 """Shifts effort to the tactics that are paying off on this model."""
 
 _FADING = 3.0  # what was gained at half of the work so far counts a half to this power
+_BY_GAIN = 0.8  # the weight of how much a tactic has gained, against how often
 _FLOOR = 0.08  # the part of its prior share that a tactic keeps however badly it does
 
 
@@ -12,12 +13,13 @@ class Effort:
         self.priors: dict[str, float] = {}
         self.debt: dict[str, float] = {}  # work done, over the share it was done under
         self.reward: dict[str, float] = {}
+        self.gain: dict[str, float] = {}
         self.work: dict[str, float] = {}
 
     def admit(self, name: str, share: float) -> None:
         if name not in self.priors:
             self.priors[name], self.debt[name] = share, min(self.debt.values(), default=0.0)
-            self.reward[name] = self.work[name] = 0.0
+            self.reward[name] = self.gain[name] = self.work[name] = 0.0
 
     def choose(self, available: list[str]) -> str:
         chosen = min(available, key=self.debt.__getitem__)
@@ -25,14 +27,24 @@ class Effort:
             self.debt[name] = max(debt, self.debt[chosen])
         return chosen
 
-    def account(self, name: str, work: float, reward: float) -> None:
+    def account(self, name: str, work: float, reward: float, gain: float = 0.0) -> None:
+        """`gain` is by how much the best objective has fallen."""
         kept, self.total = (self.total / (self.total + work)) ** _FADING, self.total + work
         for other in self.priors:
             self.reward[other] *= kept
             self.work[other] *= kept
+            self.gain[other] *= kept
         self.reward[name] += reward
         self.work[name] += work
-        rates = {key: self.reward[key] / done for key, done in self.work.items() if done}
-        top = max(rates.values())
-        merit = rates[name] / top if top and self.adaptive else 1.0
+        self.gain[name] += gain
+        merit = 1.0
+        if self.adaptive:
+            often, much = self._rank(name, self.reward), self._rank(name, self.gain)
+            merit = (1 - _BY_GAIN) * often + _BY_GAIN * much
         self.debt[name] += work / (self.priors[name] * (_FLOOR + (1 - _FLOOR) * merit))
+
+    def _rank(self, name: str, earned: dict[str, float]) -> float:
+        """Its rate as a share of the best one."""
+        rates = {key: earned[key] / done for key, done in self.work.items() if done}
+        top = max(rates.values())
+        return rates[name] / top if top else 1.0

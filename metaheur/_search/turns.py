@@ -64,12 +64,14 @@ class Turns:
             for tactic in self.tactics.values():
                 if tactic.opens():
                     self._give_turn(tactic)
-                    self._after_opening()
+                    self._after_opening(tactic)
                     return
         name = self.effort.choose(self.ready())
-        before = self.context.accounts.work
+        archive, before = self.context.archive, self.context.accounts.work
+        best = archive.best.objective if archive.feasible else None
         reward = self._give_turn(self.tactics[name])
-        self.effort.account(name, self.context.accounts.work - before, reward)
+        gain = 0.0 if best is None else max(best - archive.best.objective, 0.0)
+        self.effort.account(name, self.context.accounts.work - before, reward, gain)
         self.state.pool.restart_if_stale()
 
     def take_in(self, x: Matrix, refined: list[bool]) -> None:
@@ -80,9 +82,11 @@ class Turns:
         if leads and self.context.settings.method != "auto":  # nothing breeds from the pool then
             self.state.migrant = x[0]
 
-    def _after_opening(self) -> None:
+    def _after_opening(self, opener: Tactic) -> None:
         """Where turns on the whole model are dear, those on a part of it need not wait for them."""
         refiner, work = self.state.refiner, self.context.accounts.work
+        if opener.on_a_part:
+            self.effort.account(opener.name, work, 0.0)
         work = max(work, _ROUNDS_OF_TURN * refiner.round_work if refiner else 0.0)
         if work > SLOW_TO_START and any(tactic.on_a_part for tactic in self.tactics.values()):
             for name, tactic in self.tactics.items():

@@ -19,9 +19,9 @@ class Anneal(Tactic):
     share: float = 3.0
     greed: float = 3.0
     length: float = 0.01  # the work of a run; it grows, up to the next
-    longest: float = 0.4
-    growth: float = 1.25
-    from_pool: float = 0.7  # the chance that a run starts at an optimum, and not at the origin
+    longest: float = 0.8
+    growth: float = 1.35
+    from_pool: float = 0.6  # the chance that a run starts at an optimum, and not at the origin
     # A run's first temperature is drawn from this range, or is near the last that paid.
     heats: tuple[float, float] = (0.002, 0.5)
     heat: float = 0.03

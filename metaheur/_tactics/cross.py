@@ -10,7 +10,7 @@ import numpy as np
 from evominlp.metaheur._core.archive import margin
 from evominlp.metaheur._tactics.parts import LEAST_BUDGET, settle
 from evominlp.metaheur._tactics.tactic import SLOW_TO_START, Tactic
-from evominlp.translate._jit.arrays import Matrix, Vector
+from evominlp.translate._jit.arrays import LANES, Matrix, Vector
 from evominlp.translate._structure.independence import independent_parts
 
 
@@ -20,10 +20,12 @@ class Cross(Tactic):
     on_a_part = True
     share: float = 0.3
     least_variables: int = 30
+    mates: int = 3
     same: float = 1e-4  # values that differ by less, relatively, are one
-    most_parts: int = 128
+    most_entries: int = 500_000  # of the Jacobian, times the parts that are tried, largest first
     gain: float = 1e-5  # of the objective, for a mixture to be worth a solve
-    entry_work: float = 5e-8
+    setup_work: float = 5e-4
+    entry_work: float = 1.5e-8
     age: int = -1  # of the pool at the last turn
 
     def applies(self) -> bool:
@@ -40,7 +42,7 @@ class Cross(Tactic):
         search, pool = self.search, self.search.pool
         members = [k for k in pool.ranking() if pool.is_feasible(k)]
         x = best = pool.x[members[0]]
-        for other in search.generator.permutation(members[1:])[:4]:
+        for other in search.generator.permutation(members[1:])[: self.mates]:
             x = self._mixed(x, pool.x[other])
         reward = 0.0 if x is best else settle(search, x[None], np.array(members[:1]))
         self.age = pool.age
@@ -53,13 +55,12 @@ class Cross(Tactic):
         outputs = context.scorer.outputs(np.array([x, other]))
         binding = problem.rows.equality | (outputs.max(axis=1) > -self.same)
         parts = independent_parts(problem, differing, binding)
-        count = min(parts.max() + 1, self.most_parts, context.evaluations_left // 2)
-        context.spend(
-            count, 5e-4 + self.entry_work * len(problem.rows.jacobian.columns) * (2 + count / 16)
-        )
+        sizes, entries = np.bincount(parts[parts >= 0]), len(problem.rows.jacobian.columns)
+        count = min(len(sizes), self.most_entries // entries + LANES, context.evaluations_left // 2)
+        context.spend(count, self.setup_work + self.entry_work * entries * (LANES + count))
         if count < 2:
             return x
-        taken: Matrix = parts == search.generator.permutation(parts.max() + 1)[:count, None]
+        taken: Matrix = parts == np.argsort(-sizes, kind="stable")[:count, None]
         scores, objective = context.scorer(np.where(taken, other, x)), outputs[0, 0]
         better = (scores.objective < objective - margin(objective, self.gain)) & (
             scores.violation < 100 * self.same

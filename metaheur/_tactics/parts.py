@@ -16,6 +16,7 @@ REDUCTION_WORK, NODE_WORK = 4e-3, 6e-8
 LEAST_BUDGET = 200  # evaluations
 _CHEAP_ROUND = 1.5e-4  # work: with less, a solve of the whole costs no more than a reduction
 _DEAR_ROUND, _USUAL = 1e-3, (1e-4, 1e3)  # work; the barrier and penalty of a solve that is so dear
+_NEAR, _FREED_ON = 0.5, (0.3, 1.0, 1.0)  # chances: of a region, and of each that is on
 _FEW_ON, _MOST_ON = 0.3, 3  # a share of the integers; times the number that are asked for
 
 
@@ -101,7 +102,7 @@ def integers_around(search: SearchState, x: Vector, count: int) -> Flags:
     generator, integers = search.generator, search.integers
     raised = x[integers] > search.space.lower[integers]
     order = generator.random(len(integers))
-    if generator.random() < 0.5:
+    if generator.random() < _NEAR:
         seed = integers[[np.argmax(raised + order)]]
         ranks = search.regions(seed, 0.5 * len(x), 0.5 * len(x))[0, integers]
         order = np.where(ranks > 0, ranks, len(x) + order)
@@ -109,5 +110,5 @@ def integers_around(search: SearchState, x: Vector, count: int) -> Flags:
     free[np.argsort(order)[:count]] = True
     if raised.mean() < _FEW_ON:  # the few that are on are the design, and cost nothing to free
         on = np.flatnonzero(raised)[np.argsort(order[raised])][: _MOST_ON * count]
-        free[on] |= generator.random(len(on)) < generator.choice([0.3, 1.0, 1.0])
+        free[on] |= generator.random(len(on)) < generator.choice(_FREED_ON)
     return free

@@ -8,6 +8,7 @@ from numbers import Real
 from typing import Any
 
 from pyomo.common.numeric_types import native_types
+from pyomo.core import expr
 from pyomo.core.base.external import AMPLExternalFunction
 from pyomo.core.expr import Expr_ifExpression, PowExpression
 
@@ -15,6 +16,14 @@ from evominlp.translate import compiled_function
 
 _NO_BOUND = 1e20
 _PLAIN = {float, int, bool, str}
+_ARITHMETIC = {
+    expr.LinearExpression,
+    expr.SumExpression,
+    expr.MonomialTermExpression,
+    expr.ProductExpression,
+    expr.DivisionExpression,
+    expr.NegationExpression,
+}
 
 
 class Evaluation:
@@ -27,6 +36,8 @@ class Evaluation:
 
     def __call__(self, expression: Any) -> float:
         known = self._known
+        if expression.__class__ is float:
+            return expression
         stack: list[tuple[Any, Any, list[Any]]] = []
         node, waiting, values = None, iter((expression,)), list[Any]()
         while True:
@@ -35,6 +46,10 @@ class Evaluation:
                     values.append(child)
                 elif found := known.get(id(child)):
                     values.append(found[0])
+                elif child.__class__ in _ARITHMETIC:
+                    stack.append((node, waiting, values))
+                    node, waiting, values = child, iter(child.args), []
+                    break
                 elif child.__class__ in native_types or not hasattr(child, "is_expression_type"):
                     values.append(_plain(child))
                 elif child.is_expression_type():
@@ -47,7 +62,14 @@ class Evaluation:
             else:
                 if not stack:
                     return _real(values[0])
-                result = apply(node, values)
+                result = None
+                if node.__class__ in _ARITHMETIC:  # most nodes are, and need none of the care
+                    try:  # noqa: SIM105
+                        result = node._apply_operation(values)
+                    except Exception:
+                        pass
+                if result.__class__ is not float:
+                    result = apply(node, values)
                 known[id(node)] = result, node
                 node, waiting, values = stack.pop()
                 values.append(result)
@@ -73,9 +95,9 @@ class Evaluation:
         return value
 
 
-def objective_value(objective: Any) -> float:
+def objective_value(objective: Any, evaluate: Evaluation | None = None) -> float:
     """The objective at the current values, in the user's own sense; NaN if it has none."""
-    value = Evaluation()(objective.expr)
+    value = (evaluate or Evaluation())(objective.expr)
     return value if math.isfinite(value) else math.nan
 
 

@@ -37,12 +37,14 @@ class Violation(NamedTuple):
         return self.amount > tolerance and self.allowance is None
 
 
-def violations(block: Any, tolerance: float = math.inf) -> list[Violation]:
+def violations(
+    block: Any, tolerance: float = math.inf, evaluate: Evaluation | None = None
+) -> list[Violation]:
     """Everything violated at the current values, by however little, worst first.
 
     What is beyond the tolerance is given its allowance, if one covers it.
     """
-    evaluate = Evaluation()
+    evaluate = evaluate or Evaluation()
     with paused_collection():
         for objective in _active(block, pyo.Objective):
             evaluate(objective.expr)  # for the variables that only it uses

@@ -4,6 +4,7 @@ import math
 import time
 from typing import NamedTuple
 
+from evominlp._checking.evaluation import Evaluation
 from evominlp._options import Options
 from evominlp._solving.candidates import Findings
 from evominlp._solving.finishing import Finished, Finisher
@@ -22,6 +23,7 @@ class Choice(NamedTuple):
     answer: Finished  # if none is feasible, the least violating
     alternatives: list[Point]  # best first
     evaluations: int  # on top of the search's
+    evaluate: Evaluation  # for the answer
 
 
 def choose(unreduced: Unreduced, findings: Findings, options: Options, monitor: Monitor) -> Choice:
@@ -32,7 +34,10 @@ def choose(unreduced: Unreduced, findings: Findings, options: Options, monitor: 
     seconds = _AFTER_INTERRUPT if outcome.stop is Stop.INTERRUPTED else seconds
     if not unreduced.is_lowered and findings.lowering_seconds > seconds + _OVERTIME:
         x, tolerance = findings.candidates[0].x, options["feasibility_tolerance"]
-        return Choice(Finished(check(unreduced.formulation, x, tolerance)), [], 0)
+        evaluate = Evaluation()
+        return Choice(
+            Finished(check(unreduced.formulation, x, tolerance, evaluate)), [], 0, evaluate
+        )
     began = time.perf_counter()
     unreduced.site  # noqa: B018
     # Lowering cannot be cut short. The last check and the result will take about as long again.
@@ -45,7 +50,9 @@ def choose(unreduced: Unreduced, findings: Findings, options: Options, monitor: 
     if limit == 0:  # with no time at all, a point is only checked
         answer = answer._replace(multipliers=None)
     alternatives = [other.point for other in others if answer.leaning or not other.leaning]
-    return Choice(answer, alternatives, finisher.evaluations)
+    return Choice(
+        answer, alternatives, finisher.evaluations, finisher.evaluation_at(answer.point.x)
+    )
 
 
 def _ranked(

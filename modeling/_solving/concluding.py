@@ -20,7 +20,7 @@ from evominlp._solving.presets import preset_notes, told_stop
 from evominlp._solving.sensitivities import sensitivities
 from evominlp._solving.unreduced import Multipliers, Unreduced
 from evominlp.metaheur import Monitor, Outcome, Stop
-from evominlp.translate import Formulation, formulate
+from evominlp.translate import Formulation, formulate, paused_collection
 
 
 @dataclass(frozen=True)
@@ -34,11 +34,12 @@ class Answer:
     unreduced: Unreduced
 
 
+@paused_collection()  # it makes many objects and no cycles
 def conclude(
     unreduced: Unreduced, findings: Findings, options: Options, monitor: Monitor
 ) -> Answer:
     formulation, tolerance = unreduced.formulation, options["feasibility_tolerance"]
-    finished, alternatives, evaluations = choose(unreduced, findings, options, monitor)
+    finished, alternatives, evaluations, evaluate = choose(unreduced, findings, options, monitor)
     outcome = findings.outcome
     best, multipliers, sign = finished.point, finished.multipliers, float(formulation.signs[0])
     feasible, points = best.feasible, [best, *alternatives]
@@ -77,7 +78,7 @@ def conclude(
         evaluations=int(outcome.evaluations + evaluations),
         history=findings.history,
         options=dict(options),
-        **description(formulation, best, names, tolerance),
+        **description(formulation, best, names, evaluate),
         allowances={
             each.component.name: each.allowance for each in best.violations if each.allowance
         },

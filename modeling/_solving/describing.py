@@ -20,7 +20,7 @@ _SLACK = 1e-8  # relative to its limit, what a local solver leaves of an active 
 
 
 def description(
-    formulation: Formulation, point: Point, names: list[str], tolerance: float
+    formulation: Formulation, point: Point, names: list[str], evaluate: Evaluation
 ) -> dict[str, Any]:
     """Fields of a `Result`. `names` are those of the point's variables."""
     numeric = {
@@ -29,7 +29,7 @@ def description(
         if variable.is_numeric_type()
     }
     feasible = point.feasible
-    evaluate, block = Evaluation(), formulation.block
+    block, tolerance = formulation.block, point.tolerance
     with assigned(point.pairs):
         active = _active(formulation, evaluate, tolerance) if feasible else {}
         expressions = _expressions(formulation, evaluate) if feasible else {}

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from evominlp._checking.evaluation import Evaluation
 from evominlp._options import Options
 from evominlp._solving.points import Point, check
 from evominlp._solving.switches import Switches
@@ -46,10 +47,19 @@ class Finisher:
         self._stepping = options["method"] != "local"
         self._switches = Switches(unreduced)
         self._blunt: Vector | None = None  # a point that could not be sharpened
+        self._latest = np.zeros(0), Evaluation()
         self.evaluations = 0
+
+    def evaluation_at(self, x: Vector) -> Evaluation:
+        """If x was the last to be checked, this knows its values already."""
+        return self._latest[1] if self._latest[0] is x else Evaluation()
 
     def repaired(self, x: Vector, promising: bool) -> Finished:
         """Made feasible if it nearly is, and checked. A search has found a `promising` one so."""
+        if promising and self._repairing and self._site.leaning_rows(x).any():
+            point = self._check(project(self._site, x).x, True)  # which spares a check of x
+            if point.violation <= self._tolerance:
+                return Finished(point, leaning=self._leaning(point))
         point = self._check(x, promising)
         if not self._repairing or not (promising or self._improving) or point.violation == np.inf:
             return Finished(point)
@@ -215,7 +225,8 @@ class Finisher:
         )
 
     def _check(self, x: Vector, promising: bool) -> Point:
-        point, site = check(self._formulation, x, self._tolerance), self._site
+        self._latest = x, Evaluation()
+        point, site = check(self._formulation, x, self._tolerance, self._latest[1]), self._site
         is_open = np.isinf(site.space.upper - site.space.lower)
         if not promising and (is_open & (site.own_sizes(x) > _RUNAWAY * site.sizes)).any():
             return point.without_allowances()

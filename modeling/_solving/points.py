@@ -4,6 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 from evominlp._checking import Violation, assigned, objective_value, violations
+from evominlp._checking.evaluation import Evaluation
 from evominlp.translate import Formulation, Vector
 
 
@@ -37,12 +38,17 @@ class Point(NamedTuple):
         return self._replace(violations=[each._replace(allowance=None) for each in self.violations])
 
 
-def check(formulation: Formulation, x: Vector, tolerance: float) -> Point:
-    """An objective without a value counts as violated without limit."""
-    pairs = formulation.assignments(x)
+def check(
+    formulation: Formulation, x: Vector, tolerance: float, evaluate: Evaluation | None = None
+) -> Point:
+    """An objective without a value counts as violated without limit.
+
+    A new `evaluate` that is given is left with all the values at x.
+    """
+    pairs, evaluate = formulation.assignments(x), evaluate or Evaluation()
     with assigned(pairs):
-        values = [objective_value(objective) for objective in formulation.objectives]
-        found = violations(formulation.block, tolerance)
+        values = [objective_value(objective, evaluate) for objective in formulation.objectives]
+        found = violations(formulation.block, tolerance, evaluate)
     undefined = [
         Violation(objective, math.inf)
         for objective, value in zip(formulation.objectives, values, strict=True)

@@ -99,9 +99,12 @@ class NodeBounds:
             doubtful[users] = True
         return ~doubtful[self._place[indices(nodes)]]
 
-    def always_evaluated(self) -> list[Node]:
+    def always_evaluated(self, *kinds: Operation) -> list[Node]:
         """The nodes that must be defined at a feasible point: those that no gate can shut out."""
-        return np.flatnonzero((self._place >= 0) & self.network.required[self._place]).tolist()
+        wanted = np.isin(self.network.graph.operations, kinds) if kinds else True
+        return np.flatnonzero(
+            (self._place >= 0) & (self.network.required & wanted)[self._place]
+        ).tolist()
 
 
 def _defined_if_operands_are(graph: GraphArrays, bounds: Bounds) -> Flags:

@@ -1,12 +1,11 @@
 """Removes continuous variables that an equality defines, where that costs no sparsity."""
 
 import math
-from collections import Counter
 from dataclasses import replace
-from itertools import chain
 
 import numpy as np
 
+from evominlp.translate._jit.arrays import indices
 from evominlp.translate._presolve.edges import at_edges
 from evominlp.translate._presolve.reduction import Reduction, eliminate, keep_rows
 from evominlp.translate._symbolic.graph import SUM, VARIABLE, Node
@@ -22,14 +21,19 @@ def remove_aliases(model: SymbolicModel) -> Reduction:
     columns = {node: column for column, node in enumerate(model.variables)}
     definitions: dict[Node, Node] = {}
     sources: set[Node] = set()
-    delicate = set.union(*at_edges(model))
+    pairs = [
+        row
+        for row in np.flatnonzero(model.row_lower == model.row_upper).tolist()
+        if len(graph.operands[node := model.rows[row]]) == 2
+        and graph.operations[node] is SUM
+        and all(part in columns for part in graph.operands[node])
+    ]
+    delicate = set.union(*at_edges(model)) if pairs else set()
     kept = np.ones(len(model.rows), bool)
-    for row in np.flatnonzero(model.row_lower == model.row_upper).tolist():
+    for row in pairs:
         node = model.rows[row]
         pair = graph.operands[node]
-        if graph.operations[node] is not SUM or len(pair) != 2:
-            continue
-        if any(part not in columns or part in definitions or part in delicate for part in pair):
+        if any(part in definitions or part in delicate for part in pair):
             continue
         for (a, x), (b, y) in _both_orders(list(zip(graph.weights[node], pair, strict=True))):
             i, j = columns[x], columns[y]
@@ -76,18 +80,25 @@ def remove_free_results(model: SymbolicModel) -> Reduction:
     objective.
     """
     graph = model.graph
-    needed = graph.needed(model.rows)
-    uses = Counter(chain(model.rows, *map(graph.operands.__getitem__, needed)))
     free = np.isinf(model.lower) & np.isinf(model.upper) & ~model.integer
+    if not free.any():
+        return Reduction(model, {})
+    uses = (
+        graph.uses(model.rows) + np.bincount(indices(model.rows), minlength=len(graph))
+    ).tolist()
     candidates = {model.variables[j] for j in np.flatnonzero(free) if uses[model.variables[j]] == 1}
     in_objective = set(graph.needed(model.objectives))
     definitions: dict[Node, Node] = {}
     kept = np.ones(len(model.rows), bool)
     prices = _prices(model)
     for row, node in enumerate(model.rows):
-        limits = float(model.row_lower[row]), float(model.row_upper[row])
-        if graph.operations[node] is not SUM or uses[node] != 1:
+        if (
+            graph.operations[node] is not SUM
+            or uses[node] != 1
+            or candidates.isdisjoint(graph.operands[node])
+        ):
             continue
+        limits = float(model.row_lower[row]), float(model.row_upper[row])
         terms = list(zip(graph.weights[node], graph.operands[node], strict=True))
         linear = all(graph.operations[part] is VARIABLE for _, part in terms)
         for weight, variable in terms:

@@ -24,7 +24,7 @@ def add_domain_rows(model: SymbolicModel) -> Reduction:
     """
     graph, known = model.graph, NodeBounds(model)
     arguments = []
-    for node in known.always_evaluated():
+    for node in known.always_evaluated(POWER, *_NEED_POSITIVE):
         operation, operands = graph.operations[node], graph.operands[node]
         if operation in _NEED_POSITIVE or (
             operation is POWER and graph.is_constant(operands[1]) and graph.numbers[operands[1]] % 1
@@ -70,15 +70,16 @@ def guard_cancellation(model: SymbolicModel, gap: float = _LEAST_GAP) -> Reducti
     graph, roots = model.graph, model.objectives + model.rows
     guarded: dict[Node, Node] = {}
     size = graph.constant(gap / NOISE)
-    for node in graph.needed(roots):
-        if graph.operations[node] is DIVIDE:
-            above, below = (_factors(graph, part) for part in graph.operands[node])
-            for logarithms, differences in (above, below), (below, above):
-                if any(graph.operations[factor] is SUM for factor in differences):
-                    for factor in logarithms:
-                        if _is_logarithm_of_ratio(graph, factor):
-                            guarded[factor] = graph.apply(Operation.SIGNIFICANT, factor, size)
-    roots, count = graph.substitute(roots, guarded) if guarded else roots, len(model.objectives)
+    for node in graph.needed(roots, DIVIDE) if Operation.LOG in graph.operations else ():
+        above, below = (_factors(graph, part) for part in graph.operands[node])
+        for logarithms, differences in (above, below), (below, above):
+            if any(graph.operations[factor] is SUM for factor in differences):
+                for factor in logarithms:
+                    if _is_logarithm_of_ratio(graph, factor):
+                        guarded[factor] = graph.apply(Operation.SIGNIFICANT, factor, size)
+    if not guarded:
+        return Reduction(model, {})
+    roots, count = graph.substitute(roots, guarded), len(model.objectives)
     return Reduction(replace(model, objectives=roots[:count], rows=roots[count:]), {})
 
 

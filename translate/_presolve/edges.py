@@ -1,5 +1,7 @@
 """Finds the variables whose last digit can decide whether a point is feasible."""
 
+from itertools import compress
+
 from evominlp.translate._intervals.ranges import NodeBounds
 from evominlp.translate._runtime.operations import Operation
 from evominlp.translate._symbolic.graph import POWER, VARIABLE, Node
@@ -22,9 +24,7 @@ def at_edges(model: SymbolicModel) -> tuple[set[Node], set[Node]]:
     A value that presolve computes for one of them could be rounded to the wrong side.
     """
     graph, roots, jumps = model.graph, list[Node](), list[Node]()
-    if {Operation.SQRT, POWER, *_JUMPS}.isdisjoint(graph.operations):
-        return set(), set()
-    for node in graph.needed(model.objectives + model.rows):
+    for node in graph.needed(model.objectives + model.rows, Operation.SQRT, POWER, *_JUMPS):
         operation, operands = graph.operations[node], graph.operands[node]
         if operation in _JUMPS:
             jumps += operands
@@ -32,6 +32,5 @@ def at_edges(model: SymbolicModel) -> tuple[set[Node], set[Node]]:
             roots.append(operands[0])
     roots = [node for node in roots if graph.operations[graph.split_scale(node)[1]] is not VARIABLE]
     if roots:
-        known = NodeBounds(model)
-        roots = [node for node in roots if known.least(node) <= _NEARLY_ZERO]
+        roots = list(compress(roots, NodeBounds(model).of(roots)[0] <= _NEARLY_ZERO))
     return set(graph.needed(roots) if roots else ()), set(graph.needed(jumps) if jumps else ())

@@ -99,7 +99,7 @@ def _never_pay(model: SymbolicModel, switches: dict[int, Node]) -> set[int]:
         return set()
     count, columns = len(switches), list(switches)  # they are the last variables
     order = np.roll(np.arange(len(model.variables)), count)
-    source = source_of(model.graph, [model.variables[j] for j in order], model.objectives)
+    source = source_of(model.graph.arrays(), [model.variables[j] for j in order], model.objectives)
     graph, sparsity, slopes = first_derivatives(source, count, model.graph.callbacks)
     network, place = build_network(graph, np.arange(len(order)), model.integer[order], slopes)
     least = ranges_over_box(network, model.lower[order], model.upper[order]).lower[place[slopes]]

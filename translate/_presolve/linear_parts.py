@@ -1,11 +1,13 @@
 """Multiplies out nested sums, so that the linear part of each row is one sparse sum."""
 
-from collections import Counter
 from dataclasses import replace
-from itertools import chain
 
+import numpy as np
+
+from evominlp.translate._jit.arrays import indices
 from evominlp.translate._presolve.reduction import Reduction
-from evominlp.translate._symbolic.graph import DIVIDE, SUM, VARIABLE, Graph, Node, Term
+from evominlp.translate._structure.terms import terms_of
+from evominlp.translate._symbolic.graph import CONSTANT, DIVIDE, SUM, VARIABLE, Graph, Node, Term
 from evominlp.translate._symbolic.model import SymbolicModel
 
 _SHORT = 4  # a sum of at most this many variables is copied into each row that shares it
@@ -13,17 +15,23 @@ _SHORT = 4  # a sum of at most this many variables is copied into each row that 
 
 def flatten_rows(model: SymbolicModel) -> Reduction:
     graph, roots = model.graph, model.objectives + model.rows
-    uses = Counter(chain.from_iterable(map(graph.operands.__getitem__, graph.needed(roots))))
-    flat = [_flatten(graph, root, uses) for root in roots]
+    arrays, uses, nodes = graph.arrays(), graph.uses(roots), indices(roots)
+    terms = terms_of(arrays, nodes)
+    kinds = arrays.operations[terms.nodes]
+    divisors = arrays.operands[arrays.starts[terms.nodes[kinds == DIVIDE] + 1] - 1]
+    nested = (kinds == SUM) & (
+        (uses[terms.nodes] <= 1) | (np.diff(arrays.starts)[terms.nodes] <= _SHORT)
+    )
+    nested[kinds == DIVIDE] = arrays.operations[divisors] == CONSTANT
+    flat, counts = list(roots), uses.tolist()
+    for row in np.flatnonzero(terms.by_row(nested)).tolist():
+        flat[row] = _flatten(graph, roots[row], counts)
     count = len(model.objectives)
     return Reduction(replace(model, objectives=flat[:count], rows=flat[count:]), {})
 
 
-def _flatten(graph: Graph, root: Node, uses: Counter[Node]) -> Node:
+def _flatten(graph: Graph, root: Node, uses: list[int]) -> Node:
     operations, operands = graph.operations, graph.operands
-    kinds = set(map(operations.__getitem__, operands[root]))
-    if operations[root] is not DIVIDE and SUM not in kinds and DIVIDE not in kinds:
-        return root
     terms: list[Term] = []
     waiting, offset = [(1.0, root)], 0.0
     while waiting:

@@ -40,10 +40,12 @@ class Magnitudes(NamedTuple):
 
 
 def estimate_magnitudes(model: SymbolicModel) -> Magnitudes:
-    roots = indices([*model.variables, *model.objectives, *model.rows])
-    graph, place = subgraph(model.graph.arrays(), roots)
-    with np.errstate(all="ignore"):
-        return _Evidence(model, graph, place).fit()
+    if "magnitudes" not in model.known:
+        roots = indices([*model.variables, *model.objectives, *model.rows])
+        graph, place = subgraph(model.graph.arrays(), roots)
+        with np.errstate(all="ignore"):
+            model.known["magnitudes"] = _Evidence(model, graph, place).fit()
+    return Magnitudes(*map(np.copy, model.known["magnitudes"]))
 
 
 class _Evidence:

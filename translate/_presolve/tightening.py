@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from evominlp.translate._intervals.ranges import NodeBounds
-from evominlp.translate._jit.arrays import vector
+from evominlp.translate._jit.arrays import indices, vector
 from evominlp.translate._presolve.edges import at_edges
 from evominlp.translate._presolve.reduction import Reduction, eliminate, keep_rows
-from evominlp.translate._symbolic.graph import CONSTANT, SUM, VARIABLE, Graph, Node
+from evominlp.translate._structure.terms import terms_of
+from evominlp.translate._symbolic.graph import VARIABLE, Node
 from evominlp.translate._symbolic.model import SymbolicModel
 
 _NEGLIGIBLE = 1e-13  # of its constants: a row that can be missed by no more is met to rounding
@@ -19,6 +20,8 @@ def tighten_bounds(model: SymbolicModel) -> Reduction:
     known = NodeBounds(model)
     known.tighten()
     lower, upper = known.of(model.variables)
+    if (lower == model.lower).all() and (upper == model.upper).all():
+        return Reduction(model, {})
     rooted, jumping = (np.isin(model.variables, list(nodes)) for nodes in at_edges(model))
     share = _NEGLIGIBLE * ((jumping | rooted & (lower == upper)) & ~model.integer)
     lower = np.fmax(np.fmin(lower - share * (1 + np.abs(lower)), lower), model.lower)
@@ -48,10 +51,11 @@ def remove_redundant_rows(model: SymbolicModel) -> Reduction:
             model, rows=list(merged), row_lower=vector(row_lower), row_upper=vector(row_upper)
         )
     least, most = NodeBounds(model).of(model.rows)
-    variables = set(model.variables)
+    graph, rows = model.graph.arrays(), indices(model.rows)
+    terms = terms_of(graph, rows)
     # A nonlinear row also demands that its body be defined, which its range does not show.
-    linear = np.array([_is_linear(model.graph, row) for row in model.rows], bool)
-    offsets = np.abs([model.graph.numbers[row] * (row not in variables) for row in model.rows])
+    linear = terms.by_row(graph.operations[terms.nodes] != VARIABLE) == 0
+    offsets = np.abs(terms.offsets)
     above = linear & (least >= model.row_lower - _NEGLIGIBLE * (np.abs(model.row_lower) + offsets))
     below = linear & (most <= model.row_upper + _NEGLIGIBLE * (np.abs(model.row_upper) + offsets))
     ranged = model.row_lower < model.row_upper
@@ -61,10 +65,3 @@ def remove_redundant_rows(model: SymbolicModel) -> Reduction:
         row_upper=np.where(below & ranged, np.inf, model.row_upper),
     )
     return Reduction(keep_rows(model, ~(above & below)), {})
-
-
-def _is_linear(graph: Graph, node: Node) -> bool:
-    operations = graph.operations
-    if operations[node] is SUM:
-        return all(operations[operand] is VARIABLE for operand in graph.operands[node])
-    return operations[node] is VARIABLE or operations[node] is CONSTANT

@@ -12,7 +12,7 @@ from itertools import chain
 import numpy as np
 
 from evominlp.translate._deadline import check_deadline
-from evominlp.translate._jit.arrays import indices
+from evominlp.translate._jit.arrays import Indices, indices
 from evominlp.translate._runtime.callbacks import Callbacks, value_or_undefined
 from evominlp.translate._runtime.operations import CANCELLED, NOISE, Operation
 from evominlp.translate._runtime.program import Program
@@ -207,9 +207,21 @@ class Graph:
                 changed[node] = self.rebuild(node, new)
         return [changed.get(root, root) for root in roots]
 
-    def needed(self, roots: Sequence[Node]) -> list[Node]:
-        """The roots and all that they depend on, operands first."""
-        return needed_nodes(self.arrays(), indices(roots)).tolist()
+    def needed(self, roots: Sequence[Node], *kinds: Operation) -> list[Node]:
+        """The roots and all that they depend on, operands first; with `kinds`, only those."""
+        nodes = needed_nodes(arrays := self.arrays(), indices(roots))
+        if kinds:
+            wanted = np.zeros(len(Operation), bool)
+            wanted[list(kinds)] = True
+            nodes = nodes[wanted[arrays.operations[nodes]]]
+        return nodes.tolist()
+
+    def uses(self, roots: Sequence[Node]) -> Indices:
+        """Per node, how often it is an operand under the roots."""
+        arrays, under = self.arrays(), np.zeros(len(self), bool)
+        under[needed_nodes(arrays, indices(roots))] = True
+        operands = arrays.operands[np.repeat(under, np.diff(arrays.starts))]
+        return np.bincount(operands, minlength=len(self))
 
     def arrays(self) -> GraphArrays:
         old, done = self._arrays, len(self._arrays.operations)

@@ -6,18 +6,21 @@ import numpy as np
 
 from evominlp.translate._algebra.assembly import assemble, first_derivatives
 from evominlp.translate._intervals.ranges import NodeBounds
-from evominlp.translate._jit.arrays import indices
+from evominlp.translate._jit.arrays import Indices, indices
 from evominlp.translate._runtime.problem import Problem, Source, Space, Sparsity
 from evominlp.translate._runtime.program import Program
-from evominlp.translate._runtime.schedule import build_program, subgraph
-from evominlp.translate._symbolic.graph import SUM, Graph, Node
+from evominlp.translate._runtime.schedule import GraphArrays, build_program, extended, subgraph
+from evominlp.translate._structure.terms import terms_of
+from evominlp.translate._symbolic.graph import CONSTANT, SUM, Graph, Node
 from evominlp.translate._symbolic.model import SymbolicModel
 from evominlp.translate._symbolic.patterns import load_recipes
 from evominlp.translate._symbolic.sampling_box import sampling_box
 
 
-def source_of(graph: Graph, variables: Sequence[Node], outputs: Sequence[Node]) -> Source:
-    arrays, place = subgraph(graph.arrays(), indices([*variables, *outputs]))
+def source_of(
+    graph: GraphArrays, variables: Sequence[Node], outputs: Sequence[Node] | Indices
+) -> Source:
+    arrays, place = subgraph(graph, np.append(indices(variables), indices(outputs)))
     return Source(arrays, place[indices(outputs)], load_recipes())
 
 
@@ -25,7 +28,7 @@ def jacobian_program(
     graph: Graph, variables: Sequence[Node], outputs: Sequence[Node], count: int
 ) -> tuple[Program, Sparsity]:
     """The outputs, and then their slopes with respect to the first `count` variables."""
-    source, callbacks = source_of(graph, variables, outputs), graph.callbacks
+    source, callbacks = source_of(graph.arrays(), variables, outputs), graph.callbacks
     arrays, sparsity, entries = first_derivatives(source, count, callbacks)
     results, address = (
         np.append(source.outputs, entries),
@@ -47,28 +50,25 @@ def residual_rows(model: SymbolicModel) -> list[tuple[int, float, float]]:
 
 
 def lower(model: SymbolicModel, hessian: bool = True) -> Problem:
-    graph, sides = model.graph, residual_rows(model)
-    outputs = model.objectives + [_residual(graph, model.rows[row], *side) for row, *side in sides]
-    equality = np.zeros(len(outputs), bool)
-    equality[len(model.objectives) :] = (model.row_lower == model.row_upper)[
-        indices([row for row, _, _ in sides])
-    ]
+    graph, count = model.graph, len(model.objectives)
+    rows, signs, bounds = np.reshape(residual_rows(model), (-1, 3)).T
+    rows, arrays = indices(rows), graph.arrays()
+    terms = terms_of(arrays, indices(model.rows)[rows])
+    weights, offsets = signs[terms.rows] * terms.weights, signs * (terms.offsets - bounds)
+    arrays, residuals = extended(
+        arrays, SUM, indices(terms.by_row()), terms.nodes, weights, offsets
+    )
+    arrays.operations[residuals[terms.by_row() == 0]] = CONSTANT
+    outputs = np.append(model.objectives, residuals)
+    equality = np.append(np.zeros(count, bool), (model.row_lower == model.row_upper)[rows])
     known = NodeBounds(model)
     known.tighten()
     return assemble(
-        source_of(graph, model.variables, outputs),
+        source_of(arrays, model.variables, outputs),
         Space(model.lower, model.upper, model.integer, *sampling_box(model)),
         equality,
-        len(model.objectives),
+        count,
         (known.network, known.bounds),
         graph.callbacks,
         hessian,
     )
-
-
-def _residual(graph: Graph, row: Node, sign: float, bound: float) -> Node:
-    if graph.operations[row] is not SUM:
-        return graph.sum([(sign, row)], -sign * bound)
-    weights = [sign * weight for weight in graph.weights[row]]
-    terms = zip(weights, graph.operands[row], strict=True)
-    return graph.sum(terms, sign * (graph.numbers[row] - bound))

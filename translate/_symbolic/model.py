@@ -2,7 +2,9 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from evominlp.translate._jit.arrays import Flags, Vector, vector
 from evominlp.translate._symbolic.graph import Graph, Node, Term
@@ -44,8 +46,12 @@ class SymbolicModel:
     # These name rows as they were read, so only the first reductions of a chain can use them.
     links: tuple[Link, ...] = ()
     choices: tuple[Choice, ...] = ()
+    # What has been worked out about it. A changed copy starts without.
+    known: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
 
 def per_variable(model: SymbolicModel, known: dict[Node, float]) -> Vector:
     """NaN for those that it does not hold."""
+    if not known:
+        return np.full(len(model.variables), math.nan)
     return vector([known.get(node, math.nan) for node in model.variables])

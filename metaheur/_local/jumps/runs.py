@@ -21,7 +21,7 @@ _COOLING = 20.0  # over one run
 _VISIT_WORK, _SETUP_WORK, _SETUP_NODE_WORK = 8e-9, 3e-3, 1e-6
 _LEAST_WEIGHT = 0.01  # of the first
 _WARMING, _GAIN = 0.1, 1e-6  # what is met in this share of a run counts only if it beats the start
-_MEASURING, _LEAST_PASSES = 8, 30  # times the effort of one evaluation; the latter for a run
+_MEASURING, _LEAST_PASSES = 4, 15  # times the effort of one evaluation; the latter for a run
 
 
 class Run(NamedTuple):
