@@ -9,7 +9,7 @@ import numpy as np
 
 from evominlp import metaheur
 from evominlp.metaheur._search.snapshots import parts
-from evominlp.translate import _intervals, _jit, _runtime
+from evominlp.translate import _algebra, _intervals, _jit, _runtime, _structure
 from evominlp.translate._runtime.problem import Problem
 
 _OF_THIS_PROCESS = ("callback", "callbacks", "source")
@@ -19,7 +19,7 @@ _OF_THIS_PROCESS = ("callback", "callbacks", "source")
 def code_digest() -> str:
     """Of the source of the search and of its kernels."""
     digest = hashlib.sha256()
-    for package in (metaheur, _intervals, _runtime, _jit):
+    for package in (metaheur, _structure, _algebra, _intervals, _runtime, _jit):
         for path in sorted(Path(package.__path__[0]).rglob("*.py"), key=Path.as_posix):
             digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()

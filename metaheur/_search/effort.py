@@ -2,6 +2,7 @@
 
 _FADING = 3.0  # what was gained at half of the work so far counts a half to this power
 _BY_GAIN = 0.8  # the weight of how much a tactic has gained, against how often
+_DOUBT = 0.3  # gains: with no more lately than this, the tactics are half way to being equal again
 _FLOOR = 0.08  # the part of its prior share that a tactic keeps however badly it does
 
 
@@ -10,6 +11,7 @@ class Effort:
 
     def __init__(self, adaptive: bool = True) -> None:
         self.adaptive, self.total = adaptive, 0.0
+        self.gains = 0.0  # how many there have been lately
         self.priors: dict[str, float] = {}
         self.debt: dict[str, float] = {}  # work done, over the share it was done under
         self.reward: dict[str, float] = {}
@@ -20,6 +22,11 @@ class Effort:
         if name not in self.priors:
             self.priors[name], self.debt[name] = share, min(self.debt.values(), default=0.0)
             self.reward[name] = self.gain[name] = self.work[name] = 0.0
+
+    def charge_if_untried(self, name: str, work: float) -> None:
+        """Its first turn then waits as if it had already taken one of this much work."""
+        if not self.work[name]:
+            self.debt[name] = max(self.debt[name], work / self.priors[name])
 
     def choose(self, available: list[str]) -> str:
         chosen = min(available, key=self.debt.__getitem__)
@@ -37,10 +44,12 @@ class Effort:
         self.reward[name] += reward
         self.work[name] += work
         self.gain[name] += gain
-        merit = 1.0
-        if self.adaptive:
-            often, much = self._rank(name, self.reward), self._rank(name, self.gain)
-            merit = (1 - _BY_GAIN) * often + _BY_GAIN * much
+        self.gains = kept * self.gains + (gain > 0)
+        often, much = self._rank(name, self.reward), self._rank(name, self.gain)
+        merit = (1 - _BY_GAIN) * often + _BY_GAIN * (self.gains * much + _DOUBT) / (
+            self.gains + _DOUBT
+        )
+        merit = merit if self.adaptive else 1.0
         self.debt[name] += work / (self.priors[name] * (_FLOOR + (1 - _FLOOR) * merit))
 
     def _rank(self, name: str, earned: dict[str, float]) -> float:

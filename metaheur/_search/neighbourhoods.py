@@ -22,7 +22,7 @@ class _Neighbourhood(Tactic):
     on_a_part = True
     size: float = 30.0  # how many integers are set free; it adapts
     patience: int = 4  # turns of the inner search without a gain
-    aim: float = 0.1  # the work that one turn should take
+    aim: float = 0.07  # the work that one turn should take
     effort: Effort = field(default_factory=Effort)  # of the inner searches
 
     def applies(self) -> bool:
@@ -65,7 +65,7 @@ class _Neighbourhood(Tactic):
 class Focus(_Neighbourhood):
     name = "focus"
     share: float = 4.0
-    greed: float = 12.0
+    greed: float = 8.0
 
     def take_turn(self) -> float:
         search = self.search
@@ -79,7 +79,7 @@ class Recombine(_Neighbourhood):
     """What two optima agree on stays. Where they differ, the best mixture is searched for."""
 
     name = "recombine"
-    share: float = 2.0
+    share: float = 2.5
 
     def is_ready(self) -> bool:
         return super().is_ready() and len(self.search.pool) > 2

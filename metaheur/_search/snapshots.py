@@ -29,12 +29,13 @@ from evominlp.metaheur._local.rounding import Rounder
 from evominlp.translate._jit.arrays import lane_matrix
 from evominlp.translate._runtime.problem import Problem
 from evominlp.translate._runtime.program import Evaluator
+from evominlp.translate._structure.remnant import WayBack
 
 Root = TypeVar("Root")
 
 _GIVEN = (Problem, Settings, Monitor)  # these and their parts
 # No call of a kernel may depend on what an earlier one has left in these.
-_SCRATCH = (Annealer, Evaluator, Pattern, Repair, Rounder, Workspace)
+_SCRATCH = (Annealer, Evaluator, Pattern, Repair, Rounder, WayBack, Workspace)
 _PACKAGES = ("evominlp.metaheur.", "evominlp.translate._runtime.", "evominlp.translate._intervals.")
 _PLAIN = (type(None), bool, int, float, str)
 _COLLECTIONS = {kind.__name__: kind for kind in (list, tuple, set, frozenset)}

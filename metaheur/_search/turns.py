@@ -17,7 +17,7 @@ from evominlp.metaheur._tactics.table import TACTICS
 from evominlp.metaheur._tactics.tactic import SLOW_TO_START, Tactic
 from evominlp.translate._jit.arrays import Matrix, Vector
 
-_EVEN = 100  # variables; with more, the shares of the tactics on a part grow in proportion
+_EVEN = 50  # integers; with more, the shares of the tactics on a part grow in proportion
 _ROUNDS_OF_TURN = 100  # of the interior-point method, in a turn on the whole model
 _FIRST_POINTS = 16  # enough to tell the sizes of the rows
 
@@ -41,10 +41,11 @@ class Turns:
             each.name: each for each in made if each.applies() and each.name not in without
         }
         self.effort = effort or Effort(adaptive="adaptation" not in without)
-        favour = max(context.problem.variables / _EVEN, 1.0)
+        favour = max(len(self.state.integers) / _EVEN, 1.0)
         for name, tactic in self.tactics.items():
             if tactic.share:
                 self.effort.admit(name, tactic.share * favour**tactic.on_a_part)
+        self._favour = favour
 
     @property
     def turns(self) -> int:
@@ -60,19 +61,30 @@ class Turns:
     def step(self) -> None:
         """Give one tactic one turn."""
         self.state.turns += 1
-        if self.turns == 1:
-            for tactic in self.tactics.values():
-                if tactic.opens():
-                    self._give_turn(tactic)
-                    self._after_opening(tactic)
-                    return
-        name = self.effort.choose(self.ready())
-        archive, before = self.context.archive, self.context.accounts.work
-        best = archive.best.objective if archive.feasible else None
-        reward = self._give_turn(self.tactics[name])
-        gain = 0.0 if best is None else max(best - archive.best.objective, 0.0)
-        self.effort.account(name, self.context.accounts.work - before, reward, gain)
+        accounts, archive = self.context.accounts, self.context.archive
+        before, best = accounts.work, archive.best.objective if archive.feasible else None
+        tactic = self._opener() or self.tactics[self.effort.choose(self.ready())]
+        reward, work = self._give_turn(tactic), accounts.work - before
+        if not tactic.on_a_part or self.turns == 1:
+            refiner = self.state.refiner
+            self._defer(
+                max(
+                    work * (not tactic.on_a_part),
+                    _ROUNDS_OF_TURN * refiner.round_work if refiner else 0.0,
+                )
+            )
+        if tactic.share:
+            # While nothing is feasible, it may be the rest that is wrong, and not the part.
+            work *= self._favour if tactic.on_a_part and not archive.feasible else 1.0
+            gain = 0.0 if best is None else max(best - archive.best.objective, 0.0)
+            self.effort.account(tactic.name, work, reward, gain)
         self.state.pool.restart_if_stale()
+
+    def _opener(self) -> Tactic | None:
+        for tactic in self.tactics.values() if self.turns <= 2 else ():
+            if tactic.opens() if self.turns == 1 else tactic.rescues():
+                return tactic
+        return None
 
     def take_in(self, x: Matrix, refined: list[bool]) -> None:
         """Learn of other islands' points, best first."""
@@ -82,16 +94,12 @@ class Turns:
         if leads and self.context.settings.method != "auto":  # nothing breeds from the pool then
             self.state.migrant = x[0]
 
-    def _after_opening(self, opener: Tactic) -> None:
-        """Where turns on the whole model are dear, those on a part of it need not wait for them."""
-        refiner, work = self.state.refiner, self.context.accounts.work
-        if opener.on_a_part:
-            self.effort.account(opener.name, work, 0.0)
-        work = max(work, _ROUNDS_OF_TURN * refiner.round_work if refiner else 0.0)
+    def _defer(self, work: float) -> None:
+        """Where a turn on the whole model is this dear, those on a part need not wait for more."""
         if work > SLOW_TO_START and any(tactic.on_a_part for tactic in self.tactics.values()):
             for name, tactic in self.tactics.items():
                 if tactic.share and not tactic.on_a_part:
-                    self.effort.debt[name] += work / tactic.share
+                    self.effort.charge_if_untried(name, work)
 
     def _give_turn(self, tactic: Tactic) -> float:
         with self.context.turn_of(tactic.name), self.context.failures.tolerated():

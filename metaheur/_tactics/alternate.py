@@ -27,10 +27,8 @@ class Alternate(Tactic):
 
     def applies(self) -> bool:
         search, problem = self.search, self.search.context.problem
-        hessian = problem.hessian
-        products = len(hessian.columns) > 0 and bool((row_of(hessian) != hessian.columns).all())
         large = problem.variables >= self.least_variables and not len(search.integers)
-        return search.by_parts and products and large and not problem.callbacks
+        return search.by_parts and problem.is_bilinear and large and not problem.callbacks
 
     def opens(self) -> bool:
         return self.search.start is None or self.search.refiner is None
@@ -48,8 +46,8 @@ class Alternate(Tactic):
         x = nearest_allowed(space, np.zeros(problem.variables))
         if len(search.pool):
             x = search.pool.x[search.pool.choose(1, generator, self.greed)[0]]
-        fresh = generator.random(len(x)) < search.log_uniform(*self.shaken, 1)
-        x = np.where(fresh & held, generator.uniform(space.box_lower, space.box_upper), x)
+            fresh = generator.random(len(x)) < search.log_uniform(*self.shaken, 1)
+            x = np.where(fresh & held, generator.uniform(space.box_lower, space.box_upper), x)
         reward = 0.0
         for _ in range(self.steps):
             if (found := self._solved(x, held)) is not None:

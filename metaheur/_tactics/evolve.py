@@ -12,7 +12,7 @@ from evominlp.metaheur._core.points import Scores
 from evominlp.metaheur._evolution.generations import Variation
 from evominlp.metaheur._evolution.restarts import RestartedEvolution
 from evominlp.metaheur._tactics.state import BEST_REWARD
-from evominlp.metaheur._tactics.tactic import Tactic
+from evominlp.metaheur._tactics.tactic import SLOW_TO_START, Tactic
 from evominlp.translate._jit.arrays import LANES
 
 
@@ -25,16 +25,24 @@ class _Evolve(Tactic):
     def applies(self) -> bool:
         return self.search.context.settings.method in ("auto", self.name)
 
+    def is_ready(self) -> bool:
+        """Beside local solves it waits, since they settle an easy model before it is set up."""
+        return not self.search.memetic or self.search.context.accounts.work >= SLOW_TO_START / 4
+
     def take_turn(self) -> float:
         search, context = self.search, self.search.context
+        decisions = search.decisions
+        decisions.lend()
         if self.evolution is None:
+            start = None if search.start is None else decisions.restrict(search.start[None])[0]
             self.evolution = RestartedEvolution(
-                context, self.variation, search.repair, search.start
+                decisions.context, self.variation, decisions.repair, start
             )
         if search.migrant is not None:
-            self.evolution.start, search.migrant = search.migrant, None
+            self.evolution.start, search.migrant = decisions.restrict(search.migrant[None])[0], None
         progress = context.accounts.work_at_progress
         x, ended = self.evolution.advance()
+        x = decisions.expand(x)
         scores = context.record(x[:1])
         reward = BEST_REWARD * (context.accounts.work_at_progress > progress)
         if search.refiner and len(x) and not (context.monitor.halt[0] or context.archive.at_target):

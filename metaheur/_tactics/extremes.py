@@ -21,10 +21,13 @@ class Extremes(Tactic):
     def applies(self) -> bool:
         search = self.search
         unguided = search.start is None and not search.context.problem.callbacks
-        return search.memetic and not search.is_dear and unguided and len(search.integers) > 0
+        return search.memetic and unguided and len(search.integers) > 0
 
     def opens(self) -> bool:
-        return True
+        return not self.search.is_dear
+
+    def rescues(self) -> bool:
+        return self.search.is_dear and not self.search.context.archive.feasible
 
     def take_turn(self) -> float:
         search, space = self.search, self.search.space

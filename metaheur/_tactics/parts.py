@@ -16,7 +16,7 @@ REDUCTION_WORK, NODE_WORK = 4e-3, 6e-8
 LEAST_BUDGET = 200  # evaluations
 _CHEAP_ROUND = 1.5e-4  # work: with less, a solve of the whole costs no more than a reduction
 _DEAR_ROUND, _USUAL = 1e-3, (1e-4, 1e3)  # work; the barrier and penalty of a solve that is so dear
-_NEAR, _FREED_ON = 0.5, (0.3, 1.0, 1.0)  # chances: of a region, and of each that is on
+_NEAR, _FREED_ON = 0.5, (0.3, 1.0, 1.0, 1.0)  # chances: of a region, and of each that is on
 _FEW_ON, _MOST_ON = 0.3, 3  # a share of the integers; times the number that are asked for
 
 

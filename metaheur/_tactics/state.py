@@ -10,8 +10,8 @@ from evominlp.metaheur._core.pool import Pool
 from evominlp.metaheur._core.regions import grow_regions, new_links
 from evominlp.metaheur._linalg.ordering import analyse
 from evominlp.metaheur._local.refinement import Refiner, Starts
-from evominlp.metaheur._local.repair import Repair, new_repair
 from evominlp.metaheur._local.rounding import Rounding
+from evominlp.metaheur._tactics.decisions import Decisions
 from evominlp.translate._jit.arrays import IndexMatrix, Indices, Matrix, Vector
 
 BEST_REWARD = 10.0  # for a new best, against 1 for any other gain
@@ -46,16 +46,9 @@ class SearchState:
         return self.refiner is None or self.refiner.round_work > _DEAR_ROUND
 
     @functools.cached_property
-    def repair(self) -> Repair:
-        problem, settings = self.context.problem, self.context.settings
-        wanted = settings.repair_steps and problem.outputs > 1 and not problem.space.integer.all()
-        return new_repair(
-            problem,
-            analyse(problem, with_hessian=False) if wanted else None,
-            self.context.monitor.halt,
-            steps=settings.repair_steps,
-            probability=settings.repair_probability,
-            damped="damping" not in settings.without,
+    def decisions(self) -> Decisions:
+        return Decisions(
+            self.context, self.memetic and "decisions" not in self.context.settings.without
         )
 
     @functools.cached_property

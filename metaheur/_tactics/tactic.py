@@ -27,6 +27,10 @@ class Tactic(Protocol):
         """Whether it should take the very first turn."""
         return False
 
+    def rescues(self) -> bool:
+        """Whether it should take the second, now that the first is over."""
+        return False
+
     def is_ready(self) -> bool:
         """Whether it could take a turn now."""
         return True

@@ -7,6 +7,7 @@ import numpy as np
 
 from evominlp.metaheur._verification.expansion import ROUNDING, Expansion, Site
 from evominlp.translate._jit.arrays import Flags, Vector, indices
+from evominlp.translate._structure.trends import slopeless
 
 _CHUNK = 256  # points at a time
 _GAIN = 1e-9  # of the objective's terms: less is no reason to call another design better
@@ -63,4 +64,4 @@ def _hopeful(
         reach = np.full(len(at.x), np.inf)
         np.minimum.at(reach, site.columns[blocking], room[blocking] / np.abs(rise[blocking]))
         hopeful &= ~((way * changes > 0) & (way * changes > (1 + _MISS) * reach[columns]))
-    return list(itertools.compress(steps, hopeful))
+    return list(itertools.compress(steps, hopeful | slopeless(site.problem)[columns]))

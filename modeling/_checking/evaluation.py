@@ -39,7 +39,8 @@ class Evaluation:
         if expression.__class__ is float:
             return expression
         stack: list[tuple[Any, Any, list[Any]]] = []
-        node, waiting, values = None, iter((expression,)), list[Any]()
+        node: Any = None
+        waiting, values = iter((expression,)), list[Any]()
         while True:
             for child in waiting:
                 if child.__class__ in _PLAIN:

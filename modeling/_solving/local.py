@@ -56,7 +56,9 @@ def opening_findings(unreduced: Unreduced, options: Options, monitor: Monitor) -
     """What `auto` does before it searches: a square system's roots, or one local solve."""
     if found := _root_findings(unreduced, options, monitor):
         return found
-    if len(unreduced.model.variables) < LARGE:
+    # From no start, the search has quicker means for a bilinear model.
+    unguided = unreduced.site.problem.is_bilinear and np.isnan(unreduced.formulation.start).all()
+    if len(unreduced.model.variables) < LARGE or unguided:
         return None
     budget = min(int(_OPENING_SHARE * (options["max_evaluations"] or UNLIMITED)), _ITERATIONS)
     seconds = max(_OPENING_SHARE * monitor.remaining(), min(monitor.remaining(), monitor.seconds()))

@@ -124,3 +124,12 @@ def test_convex_terms_get_cuts_that_close_in_and_others_are_held():
     assert (planes.bending == whole.columns_of(m.x)).all()
     whole.judge(x)
     assert m.n.value == min(range(41), key=lambda n: (n - 27.3) ** 2 - 5 * np.log(n + 1))
+
+
+@pytest.mark.parametrize("hidden", [pyo.floor, lambda x: pyo.Expr_if(x >= 2, 1, 0)])
+def test_a_variable_under_a_jump_is_not_computed_from_itself(hidden):
+    m = pyo.ConcreteModel()
+    m.x, m.n = pyo.Var(bounds=(1, 5)), pyo.Var(domain=pyo.Integers, bounds=(0, 9))
+    m.cost = pyo.Objective(expr=m.x + m.n)
+    m.row = pyo.Constraint(expr=m.x + hidden(m.x) == m.n)
+    assert len(true_decisions(Lowered(m).problem).columns) == 2

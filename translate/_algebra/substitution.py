@@ -58,6 +58,10 @@ def substitute(
     left, roots = np.flatnonzero(~held & (definitions < 0)), target[roots]
     first, variables = extended(_EMPTY, Operation.VARIABLE, 0 * left, left[:0])
     order = needed_nodes(graph, roots)
+    place = np.full(len(target), len(order))
+    place[order] = np.arange(len(order))
+    users = np.repeat(place, np.diff(graph.starts))
+    assert ((place[graph.operands] < users) | (users == len(order))).all(), "a circular definition"
     uses = np.bincount(np.append(graph.operands, roots), minlength=len(target))
     uses[opened] = 1
     room = len(order) + len(graph.operands)

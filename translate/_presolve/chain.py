@@ -11,6 +11,7 @@ from evominlp.translate._presolve.defined_variables import remove_aliases, remov
 from evominlp.translate._presolve.domains import add_domain_rows, guard_cancellation
 from evominlp.translate._presolve.encoding import number_choices, remove_links
 from evominlp.translate._presolve.fixed_charges import switch_fixed_charges
+from evominlp.translate._presolve.kinks import open_kinks
 from evominlp.translate._presolve.linear_parts import flatten_rows
 from evominlp.translate._presolve.reduction import Reduction, Units
 from evominlp.translate._presolve.scaling import rescale, rescale_again
@@ -20,6 +21,7 @@ from evominlp.translate._presolve.tightening import (
     tighten_bounds,
 )
 from evominlp.translate._runtime.program import Evaluator
+from evominlp.translate._symbolic.graph import Node
 from evominlp.translate._symbolic.model import SymbolicModel
 
 Step = Callable[[SymbolicModel], Reduction]
@@ -41,7 +43,9 @@ STEPS: Sequence[Step] = (
     add_domain_rows,
     rescale_again,  # the bounds are now tighter, and the objective may have gained a constant
     flatten_rows,
+    # These add variables, whose starting values must not be rescaled afterwards.
     switch_fixed_charges,
+    open_kinks,
 )
 # Every variable and row stays as it is. The gap is narrower than the search's, to hold its points.
 GUARDING_STEPS: Sequence[Step] = (partial(guard_cancellation, gap=1e-10),)
@@ -62,10 +66,12 @@ class Presolved:
             Units(np.zeros(len(part)), np.ones(len(part)))
             for part in (restored, original.objectives)
         )
+        added: dict[Node, Node] = {}
         with np.errstate(all="ignore"):
             for step in steps:
                 check_deadline()
-                self.model, definitions, units = step(self.model)
+                self.model, definitions, units, additions = step(self.model)
+                added |= additions or {}
                 if definitions:
                     restored = original.graph.substitute(restored, definitions)
                 if units:
@@ -74,10 +80,13 @@ class Presolved:
         self._original = original
         self._restore = Evaluator(original.graph.program(self.model.variables, restored))
         self._kept = indices([columns.get(node, -1) for node in self.model.variables])
+        values = [added.get(node, node) for node in self.model.variables]
+        self._complete = added and Evaluator(original.graph.program(self.model.variables, values))
 
     def reduce(self, x: Vector) -> Vector:
-        """A point of the original model as one of the reduced. An added variable gets NaN."""
-        return np.append((x - self.units.origins) / self.units.sizes, np.nan)[self._kept]
+        """A point of the original model as one of the reduced."""
+        x = np.append((x - self.units.origins) / self.units.sizes, np.nan)[self._kept]
+        return self._complete.point(x) if self._complete else x
 
     def restore(self, x: Vector) -> Vector:
         return np.clip(self._restore.point(x), self._original.lower, self._original.upper)

@@ -3,19 +3,11 @@
 from itertools import compress
 
 from evominlp.translate._intervals.ranges import NodeBounds
-from evominlp.translate._runtime.operations import Operation
+from evominlp.translate._runtime.operations import STEPWISE, Operation
 from evominlp.translate._symbolic.graph import POWER, VARIABLE, Node
 from evominlp.translate._symbolic.model import SymbolicModel
 
 _NEARLY_ZERO = 1e-9
-_JUMPS = {
-    Operation.LESS,
-    Operation.LESS_EQUAL,
-    Operation.EQUAL,
-    Operation.SIGN,
-    Operation.FLOOR,
-    Operation.CEIL,
-}
 
 
 def at_edges(model: SymbolicModel) -> tuple[set[Node], set[Node]]:
@@ -24,9 +16,9 @@ def at_edges(model: SymbolicModel) -> tuple[set[Node], set[Node]]:
     A value that presolve computes for one of them could be rounded to the wrong side.
     """
     graph, roots, jumps = model.graph, list[Node](), list[Node]()
-    for node in graph.needed(model.objectives + model.rows, Operation.SQRT, POWER, *_JUMPS):
+    for node in graph.needed(model.objectives + model.rows, Operation.SQRT, POWER, *STEPWISE):
         operation, operands = graph.operations[node], graph.operands[node]
-        if operation in _JUMPS:
+        if operation in STEPWISE:
             jumps += operands
         elif operation is Operation.SQRT or (operation is POWER and graph.numbers[operands[1]] % 1):
             roots.append(operands[0])

@@ -35,7 +35,13 @@ def switch_fixed_charges(model: SymbolicModel) -> Reduction:
         changed = _with_switches(model, switches, truths) if found else model
         harmless = _never_pay(changed, switches)
         if len(harmless) == len(switches):
-            return Reduction(changed, {})
+            starts = {
+                switch: graph.apply(
+                    Operation.LESS, graph.constant(model.lower[j]), model.variables[j]
+                )
+                for j, switch in switches.items()
+            }
+            return Reduction(changed, {}, additions=starts)
         found = {test: entry for test, entry in found.items() if entry[0] in harmless}
     return Reduction(model, {})
 

@@ -22,6 +22,7 @@ class Reduction(NamedTuple):
     # The inverse: each variable that was removed, in terms of those that are left.
     definitions: dict[Node, Node]
     units: tuple[Units, Units] | None = None  # new ones, of the variables and of the objectives
+    additions: dict[Node, Node] | None = None  # each new variable, in terms of the old ones
 
 
 def keep_rows(model: SymbolicModel, kept: Flags) -> SymbolicModel:

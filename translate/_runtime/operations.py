@@ -41,5 +41,10 @@ class Operation(IntEnum):
     CALL = 34  # a Python function of any number of operands
 
 
+# These are flat between their jumps.
+STEPWISE = (
+    *(Operation.SIGN, Operation.FLOOR, Operation.CEIL),
+    *(Operation.LESS, Operation.LESS_EQUAL, Operation.EQUAL),
+)
 NOISE = 1e-8  # for SIGNIFICANT: a difference this small has lost half of its digits
 CANCELLED = 1e-14  # of a term: what is left of two that cancel, after some tens of roundings

@@ -95,6 +95,12 @@ class Problem:
     def outputs(self) -> int:
         return len(self.rows.equality)
 
+    @property
+    def is_bilinear(self) -> bool:
+        """Whether it is nonlinear, but linear in each variable on its own."""
+        columns = self.hessian.columns
+        return len(columns) > 0 and bool((row_of(self.hessian) != columns).all())
+
     def halt_callbacks_on(self, halt: Flags) -> None:
         """From now on, the model's Python functions are not called while this flag is set."""
         if self.callbacks:

@@ -11,7 +11,7 @@ from evominlp.translate._runtime.operations import Operation
 from evominlp.translate._runtime.problem import Problem, row_of
 from evominlp.translate._structure.remnant import Remnant
 from evominlp.translate._structure.terms import Terms, terms_of
-from evominlp.translate._structure.trends import trends
+from evominlp.translate._structure.trends import slopeless, trends
 
 _LEAST_WEIGHT = 1e-6  # of the largest in its row: dividing by less would magnify rounding errors
 
@@ -59,7 +59,7 @@ def _solvable(problem: Problem, terms: Terms) -> Indices:
     entries, found = np.minimum(entries, len(rows) - 1), np.full(len(rows), -1)
     plain = constant[entries] == terms.weights[own]
     found[entries[plain]] = own[plain]
-    found[(rows == 0) | problem.space.integer[columns]] = -1
+    found[(rows == 0) | (problem.space.integer | slopeless(problem))[columns]] = -1
     usable = equality.copy()
     for holding_back in rising, falling:
         obstacles = np.bincount(columns, equality | holding_back & (found < 0), count)

@@ -13,6 +13,7 @@ from evominlp.translate._jit.arrays import Flags, Indices, Vector
 from evominlp.translate._runtime.network import Bounds, build_network
 from evominlp.translate._runtime.operations import Operation
 from evominlp.translate._runtime.problem import Problem, Source
+from evominlp.translate._structure.pressures import pressures
 from evominlp.translate._structure.terms import Terms, terms_of
 
 _LARGEST_FACTOR = 1e7  # a wider range would make McCormick's rows meaningless to a MILP solver
@@ -47,24 +48,13 @@ def lift(problem: Problem) -> Lifted:
     bounded = np.maximum(-lower, upper) < _LARGEST_FACTOR
     products &= (two_valued[a] | two_valued[b]) & bounded[a] & bounded[b] & (a != b)
 
-    # Per node, whether its column must not be too small, and whether it must not be too large.
-    top, sides = terms_of(graph, outputs), np.zeros((2, len(sums)), bool)
-    for side, signs in zip(sides, (top.weights > 0, top.weights < 0), strict=True):
-        side[top.nodes[signs | problem.rows.equality[top.rows]]] = True
-    owners = np.repeat(np.arange(len(sums)), np.diff(graph.starts))
-    others = (a + b)[owners] - graph.operands
-    edges = np.flatnonzero((sums | products)[owners])
-    others = np.where(products[owners], others, 0)[edges]
-    owners, operands, weights = owners[edges], graph.operands[edges], graph.weights[edges]
-    rising = np.where(sums[owners], weights > 0, upper[others] > 0)
-    falling = np.where(sums[owners], weights < 0, lower[others] < 0)
-    reached = -1
-    while reached < (reached := sides.sum()):
-        for side, opposite in sides, sides[::-1]:
-            side[operands[side[owners] & rising | opposite[owners] & falling]] = True
-
+    top, exact = terms_of(graph, outputs), sums | products
+    both = problem.rows.equality[top.rows]
+    down, up = top.nodes[both | (top.weights > 0)], top.nodes[both | (top.weights < 0)]
+    sides = np.array(pressures(graph, Bounds(lower, upper), down, up, exact))
     used = sides[0] | sides[1]
-    used[:count] = used[top.nodes] = used[operands[used[owners]]] = True
+    used[:count] = used[top.nodes] = True
+    used[graph.operands[np.repeat(used & exact, np.diff(graph.starts))]] = True
     parts = [top, _sum_rows(terms_of(graph, nested := np.flatnonzero(used & sums)), nested)]
     for sign, side in (1.0, sides[0]), (-1.0, sides[1]):
         nodes = np.flatnonzero(side & products)

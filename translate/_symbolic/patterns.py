@@ -11,13 +11,12 @@ from typing import Any
 
 from evominlp.translate._jit.arrays import indices, vector
 from evominlp.translate._jit.cache import read_entry, source_digest, write_entry
-from evominlp.translate._runtime.operations import Operation
+from evominlp.translate._runtime.operations import STEPWISE, Operation
 from evominlp.translate._runtime.problem import OPERAND, VALUE, Recipes
 
 _Step = tuple[int, float]  # see `Recipes`
 
-_STEPWISE = ("SIGN", "FLOOR", "CEIL", "LESS", "LESS_EQUAL", "EQUAL")
-_WITHOUT_RECIPE = (*_STEPWISE, "CONSTANT", "VARIABLE", "SUM", "INTEGER_POWER", "CALL")
+_WITHOUT_RECIPE = ("CONSTANT", "VARIABLE", "SUM", "INTEGER_POWER", "CALL")
 
 
 @functools.cache
@@ -35,7 +34,7 @@ def load_recipes() -> Recipes:
 
 def _differentiate(operation: Operation) -> list[list[_Step]]:
     """One recipe for each operand; none for an operation that is flat between its jumps."""
-    if operation.name in _WITHOUT_RECIPE:
+    if operation in STEPWISE or operation.name in _WITHOUT_RECIPE:
         return []
     import sympy
 
