@@ -35,6 +35,12 @@ class Monitor:
         if self.time_limit is not None:
             self.time_limit += seconds
 
+    @contextlib.contextmanager
+    def paused(self) -> Iterator[None]:
+        began = time.perf_counter()
+        yield
+        self._start += time.perf_counter() - began
+
     def undisturbed(self) -> bool:
         """Has all work so far run its course? A library may see the time end before `halt` does."""
         return not self.halt[0] and self.remaining() > 0

@@ -20,4 +20,6 @@ class Settings:
     epsilon_generations: int | None
     repair_probability: float
     repair_steps: int
-    without: frozenset[str] = frozenset()  # parts left out, for the ablation benchmark
+    without: frozenset[str] = (
+        frozenset()
+    )  # tactics left out: in the search of a part, and in ablations

@@ -38,7 +38,7 @@ class Anneal(Tactic):
         )
 
     def opens(self) -> bool:
-        return self.search.is_dear
+        return self.search.is_dear and not self.search.context.is_inner
 
     def is_ready(self) -> bool:
         context = self.search.context

@@ -19,7 +19,6 @@ class Cross(Tactic):
     name = "cross"
     on_a_part = True
     share: float = 0.3
-    least_variables: int = 30
     mates: int = 3
     same: float = 1e-4  # values that differ by less, relatively, are one
     most_entries: int = 500_000  # of the Jacobian, times the parts that are tried, largest first
@@ -29,9 +28,7 @@ class Cross(Tactic):
     age: int = -1  # of the pool at the last turn
 
     def applies(self) -> bool:
-        problem = self.search.context.problem
-        large = problem.variables >= self.least_variables
-        return self.search.by_parts and large and not problem.callbacks
+        return self.search.by_parts and not self.search.context.problem.callbacks
 
     def is_ready(self) -> bool:
         pool, context = self.search.pool, self.search.context

@@ -53,5 +53,4 @@ class Decisions:
             self.context.monitor.halt,
             steps=settings.repair_steps,
             probability=settings.repair_probability,
-            damped="damping" not in settings.without,
         )

@@ -13,8 +13,10 @@ from evominlp.metaheur._local.refinement import Refiner, Starts
 from evominlp.metaheur._local.rounding import Rounding
 from evominlp.metaheur._tactics.decisions import Decisions
 from evominlp.translate._jit.arrays import IndexMatrix, Indices, Matrix, Vector
+from evominlp.translate._jit.compilation import load_kernels
 
 BEST_REWARD = 10.0  # for a new best, against 1 for any other gain
+_LEAST_VARIABLES, _LEAST_INTEGERS = 30, 12  # with fewer of both, solves of the whole are enough
 _DEAR_ROUND = 3e-3  # work
 _HURRIED_TURNS = 6  # the first batches are small, for an easy model needs no more
 
@@ -28,17 +30,21 @@ class SearchState:
         self.turns = 0
         self.integers = np.flatnonzero(problem.space.integer)
         self.pool = Pool(problem.variables, settings.feasibility_tolerance)
-        refining = settings.polish and "interior point" not in settings.without
-        # Whether it may solve parts of the model, which works where the whole is too large.
-        self.by_parts = refining and settings.method == "auto"
-        pattern = analyse(problem, with_hessian=True) if refining else None
+        self._auto = settings.polish and settings.method == "auto"
+        # Whether it derives smaller problems, which works even where the whole is too large.
+        large = problem.variables >= _LEAST_VARIABLES or len(self.integers) >= _LEAST_INTEGERS
+        self.by_parts = self._auto and large
+        if self.by_parts and not context.is_inner:
+            with context.monitor.paused():
+                load_kernels(deferred=True)
+        pattern = analyse(problem, with_hessian=True) if settings.polish else None
         self.refiner = Refiner(context, pattern) if pattern else None
         self._links = new_links(problem)
 
     @property
     def memetic(self) -> bool:
         """Whether the search works on a pool of local optima, and not by one named method."""
-        return self.refiner is not None and self.by_parts
+        return self.refiner is not None and self._auto
 
     @property
     def is_dear(self) -> bool:
@@ -47,9 +53,7 @@ class SearchState:
 
     @functools.cached_property
     def decisions(self) -> Decisions:
-        return Decisions(
-            self.context, self.memetic and "decisions" not in self.context.settings.without
-        )
+        return Decisions(self.context, self.memetic and self.by_parts)
 
     @functools.cached_property
     def rounding(self) -> Rounding:

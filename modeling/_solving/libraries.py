@@ -9,7 +9,7 @@ import pyomo.environ  # noqa: F401  # before scipy, or Pyomo reacts to scipy as 
 
 from evominlp.translate import paused_collection
 
-_LIBRARIES = ("numba", "highspy", "scipy.sparse.linalg", "scipy.sparse.csgraph")
+_LIBRARIES = ("numba", "highspy", "scipy.sparse.linalg")
 _WITH_KERNELS = ("evominlp.metaheur._parallel.driver", "evominlp.translate._presolve.chain")
 
 

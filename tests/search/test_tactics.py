@@ -7,6 +7,7 @@ import highspy
 import numpy as np
 import pytest
 import scipy.optimize
+from search.superstructures import plants
 
 import evominlp
 from evominlp import problems
@@ -109,9 +110,10 @@ def test_a_broken_milp_solver_costs_its_own_turns(monkeypatch):
     monkeypatch.setattr(
         highspy.Highs, "run", lambda s: fail() if s.getLp().integrality_ else run(s)
     )
-    result, solved = solve("process09", max_evaluations=500_000)
+    model = plants(20)
+    result = evominlp.solve(model, threads=1, max_evaluations=200_000)
     row = result.statistics["linearise"]
-    assert solved
+    assert result.objective == pytest.approx(sum(sorted(model.fees)[:3]) + 20 / 3)
     assert row.failures == row.turns > 0
     assert row.last_failure == "HiGHS raised RuntimeError: broken"
 

@@ -23,7 +23,7 @@ from evominlp.translate._algebra.builder import (
     scale,
 )
 from evominlp.translate._jit.arrays import Indices, Vector, indices
-from evominlp.translate._jit.compilation import kernel, subroutine
+from evominlp.translate._jit.compilation import deferred_kernel, subroutine
 from evominlp.translate._jit.reference import shared
 from evominlp.translate._runtime.operations import Operation
 from evominlp.translate._runtime.scalar import operate
@@ -115,7 +115,7 @@ def _copy_operation(builder: Builder, operation: int, a: int, b: int, operands: 
     return apply(builder, operation, a, b if operands > 1 else -1)
 
 
-@kernel
+@deferred_kernel
 def _copy(builder: Builder, work: _Copy) -> None:
     builder, work = shared(builder), shared(work)
     index_nodes(builder)

@@ -32,8 +32,9 @@ _OPTIONS: dict[str, Any] = {
 }
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
 
-_WORTH_HELP = 4  # kernels to compile
+_WORTH_HELP = 3  # kernels to compile
 KERNELS: list[Any] = []
+_DEFERRED: list[Any] = []
 
 
 def kernel(function: Function) -> Function:
@@ -41,6 +42,12 @@ def kernel(function: Function) -> Function:
     dispatcher = numba.njit(**_OPTIONS)(function)
     dispatcher._cache = KernelCache(function)
     KERNELS.append(dispatcher)
+    return dispatcher
+
+
+def deferred_kernel(function: Function) -> Function:
+    """A kernel that a small model does not need. It must not share its file with another kind."""
+    _DEFERRED.append(dispatcher := kernel(function))
     return dispatcher
 
 
@@ -93,9 +100,10 @@ def primitive(definition: Callable[..., Any]) -> Any:
     return numba.extending.intrinsic(definition)
 
 
-def load_kernels() -> None:
+def load_kernels(deferred: bool = False) -> None:
     """Load or compile every kernel imported so far, so that no clock has to count it."""
     waiting = [dispatcher for dispatcher in KERNELS if not dispatcher.overloads]
+    waiting = [dispatcher for dispatcher in waiting if deferred or dispatcher not in _DEFERRED]
     missing = [dispatcher for dispatcher in waiting if not dispatcher._cache.is_stored]
     if len(missing) >= _WORTH_HELP and cache_folder():
         announce_compilation()
@@ -114,7 +122,8 @@ def help_compile(folder: str, modules: list[str]) -> None:
     for module in modules:
         importlib.import_module(module)
     for dispatcher in _longest_first(KERNELS):
-        if not dispatcher._cache.is_stored and claim(folder, dispatcher._cache.name):
+        wanted = dispatcher.py_func.__module__ in modules and not dispatcher._cache.is_stored
+        if wanted and claim(folder, dispatcher._cache.name):
             _load(dispatcher)
 
 

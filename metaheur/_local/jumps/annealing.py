@@ -15,7 +15,7 @@ from evominlp.metaheur._local.jumps.tracker import (
     undo,
 )
 from evominlp.translate._jit.arrays import Flags, Indices, Matrix, Vector
-from evominlp.translate._jit.compilation import kernel, subroutine
+from evominlp.translate._jit.compilation import deferred_kernel, subroutine
 from evominlp.translate._jit.reference import shared
 
 _MENDING = 0.3  # the chance that a chain begins at a violated row, if there is one
@@ -85,7 +85,7 @@ def _reweigh(tracker: Tracker, walker: Walker) -> None:
         tracker.counts[EFFORT] += len(weights) // 16
 
 
-@kernel
+@deferred_kernel
 def anneal(
     tracker: Tracker, moves: Moves, walker: Walker, hot: float, cold: float, effort: int
 ) -> int:
@@ -124,7 +124,7 @@ def anneal(
     return tracker.counts[EFFORT]
 
 
-@kernel
+@deferred_kernel
 def measure(tracker: Tracker, moves: Moves, x: Vector, effort: int, effects: Matrix) -> None:
     """Per output, adds up how far random changes move it, and how often they do."""
     tracker, moves = shared(tracker), shared(moves)

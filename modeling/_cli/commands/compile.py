@@ -11,9 +11,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from evominlp._solving.process import import_every_kernel, warm_up
-    from evominlp.translate import KERNELS, cache_folder
+    from evominlp.translate import KERNELS, cache_folder, load_kernels
 
     import_every_kernel()
+    load_kernels(deferred=True)
     warm_up()
     if not all(kernel._cache.is_stored for kernel in KERNELS):
         raise OSError("The kernels could not be stored. Set NUMBA_CACHE_DIR to a writable folder.")
