@@ -24,7 +24,7 @@ from evominlp.metaheur._core.monitor import Monitor
 from evominlp.metaheur._search.island import Island
 
 EVOLUTION = ("de", "pso", "breed", "recombine", "cross")
-ALONE = ("sample", "shake", "flip", "anneal", "focus", "linearise", "skeleton", "alternate")
+ALONE = ("shake", "flip", "anneal", "focus", "linearise", "skeleton", "alternate")
 VARIANTS = {
     "nothing": (),
     "evolution": EVOLUTION,
@@ -39,7 +39,7 @@ def run(prepared, instance, without, seed, budget):
     settings = dataclasses.replace(settings, without=frozenset(without))
     context = Context(prepared.problem, settings, Monitor(None))
     search = Island(context, None)
-    while context.accounts.work < budget and not context.archive.at_target and search.ready():
+    while context.accounts.work < budget and not context.archive.at_target:
         search.step()
     objective = prepared.to_user(context.archive.best.objective)
     gap = instance.gap(objective if context.archive.feasible else None)

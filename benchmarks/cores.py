@@ -25,8 +25,10 @@ from evominlp.metaheur._parallel.driver import search
 from evominlp.metaheur._parallel.epochs import Orders
 from evominlp.metaheur._parallel.sizing import Resources
 from evominlp.metaheur._search.island import Island
+from evominlp.translate import load_kernels
 
 MEDIUM = ("batch_nc", "ex8_3_4", "heatexch_gen1", "nous1", "synheat", "waterund14")
+LARGE = ("ibs2", "lop97ic", "nuclear25b", "slay10h", "waste", "pooling_sppa9pq")
 SMALL = ("alkyl", "chem", "ex1221", "ex5_4_4", "ex6_2_7", "ghg_1veh", "nvs24", "trig")
 EXCHANGED = ("alkyl", "synheat", "hda")
 EXCHANGES = 30
@@ -45,9 +47,9 @@ def rates(problem, threads: int, seconds: float) -> np.ndarray:
     return np.array(totals) / monitor.seconds()
 
 
-def print_gains(folder: Path, threads: int, seconds: float) -> None:
+def print_gains(folder: Path, names: tuple[str, ...], threads: int, seconds: float) -> None:
     rows, gains = [], []
-    for name in MEDIUM:
+    for name in names:
         problem = translated(folder / f"{name}.nl")
         alone, together = rates(problem, 1, seconds), rates(problem, threads, seconds)
         gains.append([*together[:2] / alone[:2], together[2]])
@@ -107,13 +109,17 @@ def print_exchanges(folder: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
+    parser.add_argument("--large", type=Path, help="a folder with the large instances")
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--seconds", type=float, default=5.0, help="of each medium run")
     arguments = parser.parse_args()
     print_machine("distributed")
+    load_kernels(deferred=True)
     warm_up()
     with one_blas_thread(), np.errstate(all="ignore"):
-        print_gains(arguments.folder, arguments.threads, arguments.seconds)
+        print_gains(arguments.folder, MEDIUM, arguments.threads, arguments.seconds)
+        if arguments.large:
+            print_gains(arguments.large, LARGE, arguments.threads, 2 * arguments.seconds)
         print_small_models(arguments.folder, arguments.threads)
         print_exchanges(arguments.folder)
 

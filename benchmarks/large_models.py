@@ -1,4 +1,4 @@
-"""Two process models that can be built at any size."""
+"""Process models for the benchmarks: two that can be built at any size, and a published one."""
 
 import random
 
@@ -61,3 +61,23 @@ def heat_network(streams: int, stages: int) -> pyo.ConcreteModel:
         },
     }
     return heat_exchanger_network(table, utilities, fixed_cost=5500, area_cost=150, stages=stages)
+
+
+def fifteen_streams() -> pyo.ConcreteModel:
+    """The data are those of Bjork and Pettersson's eight hot and seven cold streams."""
+    columns = {
+        "supply_temperature": "180 280 180 140 220 180 200 120 40 100 40 50 50 90 160",
+        "target_temperature": "75 120 75 40 120 55 60 40 230 220 190 190 250 190 250",
+        "heat_capacity_flow": "30 60 30 30 50 35 30 100 20 60 35 30 60 50 60",
+        "film_coefficient": "2 1 2 1 1 2 0.4 0.5 1 1 2 2 2 1 3",
+    }
+    names = [f"H{k}" for k in range(1, 9)] + [f"C{k}" for k in range(1, 8)]
+    table = {
+        name: {field: float(values.split()[k]) for field, values in columns.items()}
+        for k, name in enumerate(names)
+    }
+    steam = {"kind": "hot", "supply_temperature": 325, "film_coefficient": 1, "price": 80}
+    water = {"kind": "cold", "supply_temperature": 25, "target_temperature": 40}
+    utilities = {"HU": steam, "CU": water | {"film_coefficient": 2, "price": 10}}
+    costs = {"fixed_cost": 8000, "area_cost": 500, "area_exponent": 0.75}
+    return heat_exchanger_network(table, utilities, min_approach=1, **costs)

@@ -21,6 +21,9 @@ class Scores(NamedTuple):
     violation: Vector  # of the worst row, in its own units
     distance: Vector  # from feasibility, over all rows, each relative to its own size
 
+    def part(self, points: slice) -> "Scores":
+        return Scores(*(each[points] for each in self))
+
 
 def nearest_allowed(space: Space, x: Matrix) -> Matrix:
     """A point, or rows of them, with the integers rounded and everything within its bounds."""

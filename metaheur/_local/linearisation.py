@@ -5,23 +5,23 @@ covers the nonconvex terms is held near the point, and the rest are left free.
 """
 
 import itertools
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from evominlp.metaheur._core.context import Context
 from evominlp.metaheur._local.highs import new_highs, run_highs
+from evominlp.metaheur._local.linear_program import load_program
 from evominlp.metaheur._local.tangents import Planes, Tangents
 from evominlp.translate._jit.arrays import Flags, Matrix, Vector
-from evominlp.translate._runtime.problem import Problem, compress, row_of
-from evominlp.translate._structure.lifting import lift, stacked
+from evominlp.translate._runtime.network import Bounds
+from evominlp.translate._runtime.problem import Problem, row_of
+from evominlp.translate._structure.lifting import lift
 
-_FLATTEST = 1e-6  # a row size that HiGHS can still work with
 _RANK_NOISE = (0.01, 0.01, 3.0)  # mostly it only breaks ties; sometimes it mixes the kinds
 # The work of a call, of a simplex iteration, of a node and of a poll: fixed, and for each entry.
 _WORK = np.array([[3e-3, 1.5e-6], [3.5e-5, 3e-9], [1e-4, 2e-7], [7e-4, 4e-7]])
 _POLLS, _NODE_ITERATIONS = 0.4, 30  # their usual share of it; ample for a node
-_ELASTIC_COST = 100.0  # for a nonconvex row's miss, with rows and objective scaled to 1
 
 # The search supplies the breadth. Each step should be quick, and needs no proof.
 _OPTIONS = {
@@ -59,7 +59,8 @@ class Linearisation:
         lower, upper = np.maximum(x - radius, space.lower), np.minimum(x + radius, space.upper)
         seconds = float(max(context.monitor.remaining(), 0.0))
         solver = new_highs({**_OPTIONS, "time_limit": seconds})
-        self._load(solver, x, planes, (lower, upper))
+        sizes = np.minimum(np.maximum(np.abs(x), 1.0), space.upper - space.lower)
+        load_program(solver, self._lifted, planes, Bounds(lower, upper), sizes)
         whole = np.flatnonzero(space.integer)
         solver.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
         free = whole[(upper - lower)[whole] == 1]
@@ -90,53 +91,6 @@ class Linearisation:
         return Step(
             points[np.isfinite(points).all(axis=1)], polled < most and report.mip_node_count < nodes
         )
-
-    def _load(self, solver: Any, x: Vector, planes: Planes, box: tuple[Vector, Vector]) -> None:
-        lifted, count, tangents = self._lifted, len(x), planes.tangents
-        terms = stacked([lifted.terms, planes.cuts, tangents])
-        terms = terms.part(np.isfinite(terms.weights) & (terms.weights != 0))
-        equality = np.ones(len(terms.offsets), bool)
-        equality[: len(lifted.equality)] = lifted.equality
-        equality[len(lifted.equality) : len(equality) - len(tangents.offsets)] = False
-        lower, upper = (
-            np.append(own, rest[count:]) for own, rest in zip(box, lifted.bounds, strict=True)
-        )
-        # A tangent may leave the range of its term, and a row that holds one may then be missed.
-        loose = np.zeros(len(lower), bool)
-        loose[tangents.nodes[tangents.nodes >= count]] = True
-        lower[loose], upper[loose] = -np.inf, np.inf
-        soft = np.flatnonzero(terms.by_row(loose[terms.nodes])[1 : len(lifted.equality)])
-
-        scale = np.ones(len(lower))
-        scale[:count] = np.minimum(
-            np.maximum(np.abs(x), 1.0), np.subtract(*self._problem.space[1::-1])
-        )
-        slopes = tangents.part(tangents.nodes < count)
-        reach = np.zeros(len(tangents.offsets))
-        np.maximum.at(reach, slopes.rows, np.abs(slopes.weights) * scale[slopes.nodes])
-        scale[loose] = reach
-        sizes = np.full(len(equality), _FLATTEST)
-        np.maximum.at(sizes, terms.rows, np.abs(terms.weights) * scale[terms.nodes])
-
-        starts, columns = compress(terms.rows, terms.nodes, len(equality))
-        cost = np.bincount(columns[: starts[1]], terms.weights[: starts[1]], len(lower))
-        solver.addCols(len(lower), cost / sizes[0], lower, upper, 0, [], [], [])
-        limits = np.where(np.isfinite(terms.offsets), -terms.offsets, np.inf)[1:]
-        solver.addRows(
-            len(limits),
-            np.where(equality[1:] & np.isfinite(limits), limits, -np.inf),
-            limits,
-            len(columns) - starts[1],
-            starts[1:-1] - starts[1],
-            columns[starts[1] :],
-            terms.weights[starts[1] :],
-        )
-        for sign, rows in (-1.0, soft), (1.0, soft[equality[1:][soft]]):
-            ones, places = np.ones(len(rows)), np.arange(len(rows))
-            costs = _ELASTIC_COST / sizes[1:][rows]
-            solver.addCols(
-                len(rows), costs, 0 * ones, np.inf * ones, len(rows), places, rows, sign * ones
-            )
 
 
 def cover(problem: Problem, bending: Flags, generator: np.random.Generator) -> Flags:

@@ -35,7 +35,8 @@ class Tangents:
 
         self._lifted, count, self._generator = lifted, problem.variables, generator
         graph, sparsity, entries = first_derivatives(lifted.curved, count, problem.callbacks)
-        results, callback = np.append(lifted.curved.outputs, entries), problem.values.callback
+        results = np.append(lifted.curved.outputs, entries)
+        callback = 0 if problem.callbacks is None else problem.callbacks.address
         self._evaluate = Evaluator(build_program(graph, np.arange(count), results, callback))
         self._terms, self._variables = row_of(sparsity), sparsity.columns
         space, shape = problem.space, (len(lifted.columns), len(entries))
@@ -49,25 +50,25 @@ class Tangents:
         corner = generator.random(len(x)) < generator.choice([0.0, 0.5])
         ends = np.where(corner, self._box, self._box[::-1])
         around = [x + reach * (end - x) for reach in _REACHES for end in ends]
-        points = np.vstack(
-            [known, *around, generator.uniform(self._box[0], self._box[1], (_SAMPLES, len(x)))]
-        ).T
+        samples = generator.uniform(self._box[0], self._box[1], (_SAMPLES, len(x)))
+        points = np.vstack([known, *around, samples]).T
         values, slopes = np.split(self._evaluate.columns(points), [len(self._signs)])
         usable = np.isfinite(values) & (self._by_term(np.abs(slopes)) < _STEEPEST)
         values, slopes = np.nan_to_num(values), np.nan_to_num(slopes).clip(-_STEEPEST, _STEEPEST)
         at = points[self._variables]
         offsets = values - self._by_term(slopes * at)
+        # Each plane in turn: does it pass above the term anywhere, and do earlier ones cover it?
         convex, wanted, reached = self._signs != 0, usable.copy(), np.full(values.shape, -np.inf)
         signed, margin = self._signs[:, None] * values, np.abs(values) + _ROUNDING
         for k in range(len(points.T)):
             plane = self._signs[:, None] * (offsets[:, [k]] + self._by_term(slopes[:, [k]] * at))
             above = plane > signed + _ROUNDING * (margin + np.abs(offsets[:, [k]]) + 1)
             convex &= ~(usable[:, k] & (above & usable).any(axis=1))
-            wanted[:, k] &= reached[:, k] < signed[:, k] - _DISTINCT * margin[:, k] * (
-                k >= len(known)
-            )
+            least_gain = 0.0 if k < len(known) else _DISTINCT * margin[:, k]
+            wanted[:, k] &= reached[:, k] < signed[:, k] - least_gain
             reached = np.where(wanted[:, [k]], np.maximum(reached, plane), reached)
-        wanted[:, len(known) + len(around) :] &= ~wanted[:, :-_SAMPLES].any(axis=1, keepdims=True)
+        # The samples give planes only to a term that has no others.
+        wanted[:, -_SAMPLES:] &= ~wanted[:, :-_SAMPLES].any(axis=1, keepdims=True)
         convex &= usable.sum(axis=1) > 2
         first = np.zeros(wanted.shape, bool)
         first[:, 0] = ~convex

@@ -7,7 +7,7 @@ import numpy as np
 from evominlp.metaheur._search.effort import Effort
 from evominlp.metaheur._search.turns import Turns
 from evominlp.metaheur._tactics.parts import Part, integers_around, part_within
-from evominlp.metaheur._tactics.tactic import SLOW_TO_START, Tactic
+from evominlp.metaheur._tactics.tactic import Tactic
 from evominlp.translate._jit.arrays import Flags, Matrix
 
 _LEAST_VARIABLES, _LEAST_INTEGERS = 100, 20  # a smaller problem is searched whole
@@ -21,6 +21,7 @@ _LEFT_OUT = frozenset(
 class _Neighbourhood(Tactic):
     on_a_part = True
     size: float = 30.0  # how many integers are set free; it adapts
+    wait: float = 0.3  # work before its first turn: most models of this size are solved by then
     patience: int = 4  # turns of the inner search without a gain
     aim: float = 0.07  # the work that one turn should take
     effort: Effort = field(default_factory=Effort)  # of the inner searches
@@ -31,7 +32,7 @@ class _Neighbourhood(Tactic):
         return search.by_parts and large and not problem.callbacks
 
     def is_ready(self) -> bool:
-        return len(self.search.pool) > 0 and self.search.context.accounts.work >= SLOW_TO_START
+        return len(self.search.pool) > 0 and self.search.context.accounts.work >= self.wait
 
     def _search(self, parents: list[int], free: Flags) -> float:
         """`free` is per integer. The first parent gives the values of the others."""

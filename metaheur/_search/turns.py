@@ -41,11 +41,10 @@ class Turns:
             each.name: each for each in made if each.applies() and each.name not in without
         }
         self.effort = effort or Effort(adaptive="adaptation" not in without)
-        favour = max(len(self.state.integers) / _EVEN, 1.0)
+        self._favour = max(len(self.state.integers) / _EVEN, 1.0)
         for name, tactic in self.tactics.items():
             if tactic.share:
-                self.effort.admit(name, tactic.share * favour**tactic.on_a_part)
-        self._favour = favour
+                self.effort.admit(name, tactic.share * self._favour**tactic.on_a_part)
 
     @property
     def turns(self) -> int:
@@ -66,13 +65,7 @@ class Turns:
         tactic = self._opener() or self.tactics[self.effort.choose(self.ready())]
         reward, work = self._give_turn(tactic), accounts.work - before
         if not tactic.on_a_part or self.turns == 1:
-            refiner = self.state.refiner
-            self._defer(
-                max(
-                    work * (not tactic.on_a_part),
-                    _ROUNDS_OF_TURN * refiner.round_work if refiner else 0.0,
-                )
-            )
+            self._defer(0.0 if tactic.on_a_part else work)
         if tactic.share:
             # While nothing is feasible, it may be the rest that is wrong, and not the part.
             work *= self._favour if tactic.on_a_part and not archive.feasible else 1.0
@@ -96,6 +89,8 @@ class Turns:
 
     def _defer(self, work: float) -> None:
         """Where a turn on the whole model is this dear, those on a part need not wait for more."""
+        if self.state.refiner:
+            work = max(work, _ROUNDS_OF_TURN * self.state.refiner.round_work)
         if work > SLOW_TO_START and any(tactic.on_a_part for tactic in self.tactics.values()):
             for name, tactic in self.tactics.items():
                 if tactic.share and not tactic.on_a_part:

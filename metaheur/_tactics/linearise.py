@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from evominlp.metaheur._core.pool import GREEDY
-from evominlp.metaheur._local.linearisation import Linearisation, cover
+from evominlp.metaheur._local.linearisation import Linearisation, Step, cover
 from evominlp.metaheur._tactics.parts import (
     LEAST_BUDGET,
+    Part,
     integers_around,
     part_within,
     settle,
@@ -28,6 +29,7 @@ class Linearise(Tactic):
     shrinkage: float = 0.8  # after any other
     cheap: float = 0.1  # work
     operand_work: float = 3e-5  # about what the root of its MILP takes, which cannot be cut short
+    anchors: int = 5  # the best optima, at which convex terms get planes too
     guided: float = 0.4  # the chance that those are free on which another optimum differs
     # How far the nonconvex variables may move, as a share of their range. Only at 0 is the MILP
     # exact, but an infeasible point must usually move them.
@@ -36,7 +38,8 @@ class Linearise(Tactic):
     moving_on: float = 0.5  # the chance that the parent's own binaries are then forbidden
 
     def applies(self) -> bool:
-        return self.search.by_parts and len(self.search.integers) > 0
+        search = self.search
+        return search.by_parts and len(search.integers) > 0 and not search.context.problem.callbacks
 
     def is_ready(self) -> bool:
         context = self.search.context
@@ -44,35 +47,38 @@ class Linearise(Tactic):
         return begun and context.evaluations_left >= LEAST_BUDGET
 
     def take_turn(self) -> float:
-        search, context, generator = self.search, self.search.context, self.search.generator
-        parent = search.pool.choose(1, generator, self.greed)
-        x, feasible = search.pool.x[parent[0]].copy(), search.pool.is_feasible(parent[0])
-        began = context.accounts.work
+        search, accounts = self.search, self.search.context.accounts
+        parent = search.pool.choose(1, search.generator, self.greed)
+        x, began = search.pool.x[parent[0]].copy(), accounts.work
         part = part_within(search, x, search.rounding.bounds_with(x, ~self._free(parent)))
         if part is None or not part.context.problem.space.integer.any():
-            self.size = min(self.growth * self.size, len(search.integers))
+            self._resize(self.growth)
             return 0.0
-        cheap = max(self.cheap, 2 * (context.accounts.work - began))
-        way_back, space = part.way_back, part.context.problem.space
-        known = way_back.restrict(search.pool.x[np.append(parent, search.pool.ranking()[:5])])
+        cheap = max(self.cheap, 2 * (accounts.work - began))
         if self.operand_work * len(part.context.problem.source.graph.operands) > cheap:
-            self.size = max(self.size / 2, self.least_size)
+            self._resize(0.5)
             return 0.0
-        linearisation = Linearisation(part.context.problem, context)
-        planes, trust = (
-            linearisation.at(known),
-            generator.choice(self.trusts if feasible else self.infeasible_trusts),
-        )
+        points, finished = self._step(part, parent, 2 * cheap)
+        self._resize(self.growth if finished and accounts.work - began < cheap else self.shrinkage)
+        return settle(search, part.way_back.expand(points), parent) if len(points) else 0.0
+
+    def _resize(self, factor: float) -> None:
+        self.size = float(np.clip(factor * self.size, self.least_size, len(self.search.integers)))
+
+    def _step(self, part: Part, parent: Indices, work: float) -> Step:
+        """Its points all differ from the parent in some integer."""
+        pool, generator, problem = self.search.pool, self.search.generator, part.context.problem
+        space, feasible = problem.space, pool.is_feasible(parent[0])
+        known = part.way_back.restrict(pool.x[np.append(parent, pool.ranking()[: self.anchors])])
+        linearisation = Linearisation(problem, self.search.context)
+        planes = linearisation.at(known)
+        trust = generator.choice(self.trusts if feasible else self.infeasible_trusts)
         radius = trust * np.maximum(space.box_upper - space.box_lower, np.abs(known[0]))
         radius = np.where(space.integer, np.ceil(radius), radius)
-        radius[~cover(part.context.problem, planes.bending, generator)] = np.inf
+        radius[~cover(problem, planes.bending, generator)] = np.inf
         move_on = feasible and generator.random() < self.moving_on
-        points, finished = linearisation.step(known[0], planes, radius, move_on, 2 * cheap)
-        quick = finished and context.accounts.work - began < cheap
-        size = self.size * (self.growth if quick else self.shrinkage)
-        self.size = float(np.clip(size, self.least_size, len(search.integers)))
-        points = points[(points != known[0])[:, space.integer].any(axis=1)]
-        return settle(search, way_back.expand(points), parent) if len(points) else 0.0
+        points, finished = linearisation.step(known[0], planes, radius, move_on, work)
+        return Step(points[(points != known[0])[:, space.integer].any(axis=1)], finished)
 
     def _free(self, parent: Indices) -> Flags:
         search, generator, count = self.search, self.search.generator, round(self.size)

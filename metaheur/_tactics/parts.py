@@ -5,14 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from evominlp.metaheur._core.context import Context
-from evominlp.metaheur._core.points import Scores
 from evominlp.metaheur._tactics.state import SearchState
 from evominlp.translate._jit.arrays import LANES, Flags, Indices, Matrix, Vector
 from evominlp.translate._runtime.problem import Problem
 from evominlp.translate._structure.alive import drop_what_is_dead
 from evominlp.translate._structure.remnant import Remnant, WayBack
 
-REDUCTION_WORK, NODE_WORK = 4e-3, 6e-8
+_REDUCTION_WORK, _NODE_WORK = 4e-3, 6e-8
 LEAST_BUDGET = 200  # evaluations
 _CHEAP_ROUND = 1.5e-4  # work: with less, a solve of the whole costs no more than a reduction
 _DEAR_ROUND, _USUAL = 1e-3, (1e-4, 1e3)  # work; the barrier and penalty of a solve that is so dear
@@ -48,9 +47,8 @@ class Part:
         scores = outer.record(
             ends, refined & (outer.scorer(ends).violation <= outer.archive.tolerance)
         )
-        best, other = (Scores(*np.array(scores)[:, part]) for part in (slice(1), slice(1, None)))
-        reward = search.offer(ends[:1], best, parent)
-        search.offer(ends[1:], other)  # good neighbours are what is worth recombining
+        reward = search.offer(ends[:1], scores.part(slice(1)), parent)
+        search.offer(ends[1:], scores.part(slice(1, None)))  # a good neighbour, to recombine with
         return reward
 
 
@@ -65,13 +63,13 @@ def part_within(
     remnant = Remnant(context.problem, x, *bounds)
     affordable = context.evaluations_left >= LEAST_BUDGET
     problem = remnant.problem() if affordable and drop_what_is_dead(remnant) else None
-    context.spend(0, REDUCTION_WORK + NODE_WORK * remnant.effort)
+    context.spend(0, _REDUCTION_WORK + _NODE_WORK * remnant.effort)
     return None if problem is None else Part(search, problem, remnant.way_back(), without)
 
 
 def settle(search: SearchState, x: Matrix, parent: Indices | None = None) -> float:
     """Solves for the real variables of a few points, best first. Returns the reward."""
-    context, refiner, reward = search.context, search.refiner, 0.0
+    context, refiner = search.context, search.refiner
     x = x[: context.evaluations_left]
     if search.space.integer.all() or not len(x):
         context.spend(len(x), 0.0)
@@ -80,21 +78,23 @@ def settle(search: SearchState, x: Matrix, parent: Indices | None = None) -> flo
         starts = search.keeping_integers(np.resize(x, (LANES, x.shape[1])))
         return search.refine(starts, None if parent is None else parent.repeat(LANES))[0]
     context.spend(len(x), 0.0)
-    scores = context.record(x)
-    if scores.violation[0] <= context.archive.tolerance:
-        reward += search.offer(x[:1], Scores(*np.array(scores)[:, :1]), parent)
-    for point in x[:1]:
-        bounds = search.rounding.bounds_with(point, np.ones(len(search.integers), bool))
-        if part := part_within(search, point, bounds):
-            start = part.way_back.restrict(point[None])
-            part.context.record(start)
-            if start.size and (inner := SearchState(part.context, None)).refiner:
-                # All lanes wait for the slowest, so where that hurts there is only one.
-                alone = inner.refiner.round_work > _DEAR_ROUND
-                starts = inner.keeping_integers(start.repeat(1 if alone else LANES, axis=0))
-                inner.refine(starts, None, np.array([_USUAL]) if alone else None)
-            reward += part.close(parent)
-    return reward
+    best = context.record(x).part(slice(1))
+    reward = search.offer(x[:1], best, parent) if best.violation <= context.archive.tolerance else 0
+    return reward + _solve_what_is_alive(search, x[0], parent)
+
+
+def _solve_what_is_alive(search: SearchState, x: Vector, parent: Indices | None) -> float:
+    bounds = search.rounding.bounds_with(x, np.ones(len(search.integers), bool))
+    if (part := part_within(search, x, bounds)) is None:
+        return 0.0
+    start = part.way_back.restrict(x[None])
+    part.context.record(start)
+    if start.size and (inner := SearchState(part.context, None)).refiner:
+        # All lanes wait for the slowest, so where that hurts there is only one.
+        alone = inner.refiner.round_work > _DEAR_ROUND
+        starts = inner.keeping_integers(start.repeat(1 if alone else LANES, axis=0))
+        inner.refine(starts, None, np.array([_USUAL]) if alone else None)
+    return part.close(parent)
 
 
 def integers_around(search: SearchState, x: Vector, count: int) -> Flags:

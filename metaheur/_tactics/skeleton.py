@@ -24,8 +24,9 @@ class Skeleton(Tactic):
     length: float = 0.5  # the work of a step; it grows while steps are cut short
     growth: float = 1.5
     most_terms: float = 4.0  # lifted ones for each variable; more make a weak and slow model
+    holding: float = 0.5  # the chance that nonconvex terms are made exact by holding variables
     convex: bool = True  # as far as is known
-    visited: list[Vector] = field(default_factory=list)
+    visited: list[Vector] = field(default_factory=list)  # where planes are laid: the latest few
     memory: int = 12
 
     def applies(self) -> bool:
@@ -57,14 +58,9 @@ class Skeleton(Tactic):
         if not self.is_ready():
             context.spend(0, 0.0)
             return 0.0
-        held = (
-            cover(context.problem, planes.bending, search.generator)
-            & ~space.integer
-            & (search.generator.random() < 0.5)
-        )
-        points, finished = linearisation.step(
-            x, planes, np.where(held, 0.0, np.inf), False, self.length
-        )
+        held = cover(context.problem, planes.bending, search.generator) & ~space.integer
+        radius = np.where(held & (search.generator.random() < self.holding), 0.0, np.inf)
+        points, finished = linearisation.step(x, planes, radius, False, self.length)
         self.length *= 1.0 if finished else self.growth
         self.visited = [*points[:1], x, *self.visited][: self.memory]
         return settle(search, points)
