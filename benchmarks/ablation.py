@@ -24,7 +24,7 @@ from evominlp.metaheur._core.monitor import Monitor
 from evominlp.metaheur._search.island import Island
 
 EVOLUTION = ("de", "pso", "breed", "recombine", "cross")
-ALONE = ("shake", "flip", "anneal", "focus", "linearise", "skeleton", "alternate")
+ALONE = ("shake", "flip", "anneal", "focus", "skeleton", "alternate")
 VARIANTS = {
     "nothing": (),
     "evolution": EVOLUTION,
@@ -67,7 +67,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", type=Path, nargs="+")
     parser.add_argument("--seeds", type=int, default=1)
-    parser.add_argument("--work", type=float, default=2.0)
+    parser.add_argument("--work", type=float, default=6.0)
     parser.add_argument("--only", nargs="+", choices=VARIANTS, default=list(VARIANTS))
     arguments = parser.parse_args()
     instances = [each for folder in arguments.folders for each in read_instances(folder)]

@@ -1,7 +1,7 @@
 """Steps from HiGHS, on a linear model of the problem.
 
 Holding one factor of every product makes a bilinear term exactly linear. So a set of variables that
-covers the nonconvex terms is held near the point, and the rest are left free.
+covers the nonconvex terms is held at the point, and the rest are left free.
 """
 
 import itertools
@@ -41,7 +41,7 @@ _OPTIONS = {
 
 class Step(NamedTuple):
     points: Matrix  # the best first; there may be none
-    finished: bool  # nothing better lies in this neighbourhood
+    finished: bool  # it was not cut short
 
 
 class Linearisation:
@@ -53,22 +53,17 @@ class Linearisation:
     def at(self, known: Matrix) -> Planes:
         return self._tangents(known)
 
-    def step(self, x: Vector, planes: Planes, radius: Vector, move_on: bool, work: float) -> Step:
-        """Solve within the radius. With `move_on`, the binaries must not all stay as they are."""
+    def step(self, x: Vector, planes: Planes, held: Flags, work: float) -> Step:
+        """Solve with those variables held at x, for about so much work at most."""
         context, space, count = self._context, self._problem.space, len(x)
-        lower, upper = np.maximum(x - radius, space.lower), np.minimum(x + radius, space.upper)
+        lower, upper = np.where(held, x, space.lower), np.where(held, x, space.upper)
         seconds = float(max(context.monitor.remaining(), 0.0))
         solver = new_highs({**_OPTIONS, "time_limit": seconds})
         sizes = np.minimum(np.maximum(np.abs(x), 1.0), space.upper - space.lower)
         load_program(solver, self._lifted, planes, Bounds(lower, upper), sizes)
         whole = np.flatnonzero(space.integer)
         solver.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
-        free = whole[(upper - lower)[whole] == 1]
-        if move_on and len(free) and (upper - lower)[whole].max() == 1:
-            signs = np.where(x[free] > lower[free], -1.0, 1.0)
-            solver.addRow(1 + signs @ x[free], np.inf, len(free), free, signs)
-        elif not move_on:
-            solver.setSolution(len(whole), whole, x[whole])
+        solver.setSolution(len(whole), whole, x[whole])
         entries, halt = solver.getNumNz(), context.monitor.halt
         prices = _WORK @ (1, entries)
         # HiGHS has no limit on its iterations in a MILP. So its root is limited by how often it

@@ -66,8 +66,6 @@ class Alternate(Tactic):
         points = part.way_back.restrict(x[None])
         if points.size:
             linearisation = Linearisation(part.context.problem, search.context)
-            radius = np.full(points.size, np.inf)
-            points = linearisation.step(
-                points[0], linearisation.at(points), radius, False, 1.0
-            ).points
+            planes, none = linearisation.at(points), np.zeros(points.size, bool)
+            points = linearisation.step(points[0], planes, none, 1.0).points
         return part.way_back.expand(points)[0] if len(points) else None

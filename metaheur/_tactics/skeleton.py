@@ -19,7 +19,7 @@ class Skeleton(Tactic):
     name = "skeleton"
     on_a_part = True
     share: float = 1.0
-    least_integers: int = 50  # with fewer, a neighbourhood is soon the whole
+    least_integers: int = 50  # with fewer, dives do as well
     wait: float = 1.0  # work, before its first turn
     length: float = 0.5  # the work of a step; it grows while steps are cut short
     growth: float = 1.5
@@ -59,8 +59,8 @@ class Skeleton(Tactic):
             context.spend(0, 0.0)
             return 0.0
         held = cover(context.problem, planes.bending, search.generator) & ~space.integer
-        radius = np.where(held & (search.generator.random() < self.holding), 0.0, np.inf)
-        points, finished = linearisation.step(x, planes, radius, False, self.length)
+        held &= search.generator.random() < self.holding
+        points, finished = linearisation.step(x, planes, held, self.length)
         self.length *= 1.0 if finished else self.growth
         self.visited = [*points[:1], x, *self.visited][: self.memory]
         return settle(search, points)

@@ -11,7 +11,6 @@ from evominlp.metaheur._tactics.extremes import Extremes
 from evominlp.metaheur._tactics.flip import Flip
 from evominlp.metaheur._tactics.given_start import GivenStart
 from evominlp.metaheur._tactics.library import Library
-from evominlp.metaheur._tactics.linearise import Linearise
 from evominlp.metaheur._tactics.sample import Sample
 from evominlp.metaheur._tactics.shake import Shake
 from evominlp.metaheur._tactics.skeleton import Skeleton
@@ -30,7 +29,6 @@ TACTICS: list[Callable[[SearchState], Tactic]] = [
     ParticleSwarm,
     Cross,
     Anneal,
-    Linearise,
     Skeleton,
     Library,
 ]

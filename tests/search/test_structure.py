@@ -78,11 +78,11 @@ def test_parts_are_joined_by_binding_rows_and_by_nonlinear_terms():
     assert parts.tolist() == [0, 0, 1, 1, 2, -1]
 
 
-def milp_step(whole, known, trust=np.inf):
+def milp_step(whole, known):
     linearisation = Linearisation(whole.problem, whole.context)
     planes = linearisation.at(np.array(known))
     held = cover(whole.problem, planes.bending, whole.context.generator)
-    step = linearisation.step(known[0], planes, np.where(held, trust, np.inf), False, 10.0)
+    step = linearisation.step(known[0], planes, held, 10.0)
     assert step.finished
     return step.points[0], planes
 
@@ -119,7 +119,7 @@ def test_convex_terms_get_cuts_that_close_in_and_others_are_held():
     whole = Lowered(m)
     known = [np.ones(3)]
     for _ in range(8):
-        x, planes = milp_step(whole, known, trust=0.0)
+        x, planes = milp_step(whole, known)
         known.insert(0, x)
     assert (planes.bending == whole.columns_of(m.x)).all()
     whole.judge(x)

@@ -16,6 +16,7 @@ from evominlp.metaheur._local.subproblem import Subproblem
 from evominlp.metaheur._parallel import sizing
 from evominlp.metaheur._search import island
 from evominlp.metaheur._tactics.flip import Flip
+from evominlp.metaheur._tactics.skeleton import Skeleton
 from evominlp.metaheur._tactics.tactic import Tactic
 from evominlp.translate import lower
 
@@ -110,9 +111,10 @@ def test_a_broken_milp_solver_costs_its_own_turns(monkeypatch):
     monkeypatch.setattr(
         highspy.Highs, "run", lambda s: fail() if s.getLp().integrality_ else run(s)
     )
-    model = plants(20)
-    result = evominlp.solve(model, threads=1, max_evaluations=200_000)
-    row = result.statistics["linearise"]
+    monkeypatch.setattr(Skeleton, "is_ready", lambda self: self.search.turns > 1)
+    model = plants(50)
+    result = evominlp.solve(model, threads=1, max_evaluations=100_000)
+    row = result.statistics["skeleton"]
     assert result.objective == pytest.approx(sum(sorted(model.fees)[:3]) + 20 / 3)
     assert row.failures == row.turns > 0
     assert row.last_failure == "HiGHS raised RuntimeError: broken"
