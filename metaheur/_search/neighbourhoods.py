@@ -32,6 +32,8 @@ class _Neighbourhood(Tactic):
         return search.by_parts and large and not problem.callbacks
 
     def is_ready(self) -> bool:
+        if self.search.is_searched_by_parts_alone and not self.search.context.archive.feasible:
+            return False  # the annealing is the quicker way to a first design
         return len(self.search.pool) > 0 and self.search.context.accounts.work >= self.wait
 
     def _search(self, parents: list[int], free: Flags) -> float:

@@ -62,7 +62,8 @@ class Turns:
         self.state.turns += 1
         accounts, archive = self.context.accounts, self.context.archive
         before, best = accounts.work, archive.best.objective if archive.feasible else None
-        tactic = self._opener() or self.tactics[self.effort.choose(self.ready())]
+        # DE can always run, even if it would rather wait.
+        tactic = self._opener() or self.tactics[self.effort.choose(self.ready() or ["de"])]
         reward, work = self._give_turn(tactic), accounts.work - before
         if not tactic.on_a_part or self.turns == 1:
             self._defer(0.0 if tactic.on_a_part else work)

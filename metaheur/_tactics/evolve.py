@@ -20,6 +20,7 @@ from evominlp.translate._jit.arrays import LANES
 class _Evolve(Tactic):
     variation: ClassVar[Variation]
     greed: float = 2.0  # members from all over the ranking are refined, for other basins' sake
+    wait: float = 2.0  # work, on a model so dense that setting its repair up takes about as long
     evolution: RestartedEvolution | None = None
 
     def applies(self) -> bool:
@@ -27,7 +28,10 @@ class _Evolve(Tactic):
 
     def is_ready(self) -> bool:
         """Beside local solves it waits, since they settle an easy model before it is set up."""
-        return not self.search.memetic or self.search.context.accounts.work >= SLOW_TO_START / 4
+        search, work = self.search, self.search.context.accounts.work
+        if search.is_searched_by_parts_alone:
+            return work >= self.wait
+        return not search.memetic or work >= SLOW_TO_START / 4
 
     def take_turn(self) -> float:
         search, context = self.search, self.search.context

@@ -47,6 +47,12 @@ class SearchState:
         return self.refiner is not None and self._auto
 
     @property
+    def is_searched_by_parts_alone(self) -> bool:
+        """Whether it is a discrete model whose factor is too large to solve it whole."""
+        discrete = len(self.integers) > 1 and self.context.problem.callbacks is None
+        return self.by_parts and self.refiner is None and discrete
+
+    @property
     def is_dear(self) -> bool:
         """Whether one batch of local solves of the whole model takes a good part of a second."""
         return self.refiner is None or self.refiner.round_work > _DEAR_ROUND
