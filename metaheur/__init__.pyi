@@ -10,7 +10,7 @@ from ._core.points import Scorer as Scorer
 from ._core.points import nearest_allowed as nearest_allowed
 from ._core.points import sample_uniformly as sample_uniformly
 from ._core.settings import Settings as Settings
-from ._local.highs import hold_highs_to_this_thread as hold_highs_to_this_thread
+from ._linear.highs import hold_highs_to_this_thread as hold_highs_to_this_thread
 from ._parallel.cluster import pack as pack
 from ._parallel.cluster import unpack_result as unpack_result
 from ._parallel.driver import search as search

@@ -32,6 +32,7 @@ from ._reading.formulation import Formulation as Formulation
 from ._reading.formulation import formulate as formulate
 from ._reading.grey_boxes import grey_box_residuals as grey_box_residuals
 from ._reading.grey_boxes import is_grey_box as is_grey_box
+from ._reading.labels import read_labels as read_labels
 from ._reading.libraries import compiled_function as compiled_function
 from ._reading.libraries import load_library as load_library
 from ._reading.marked_rows import MarkedRows as MarkedRows

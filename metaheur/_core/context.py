@@ -38,6 +38,7 @@ class Context:
         self.archive = Archive(settings.feasibility_tolerance, settings.target)
         self.accounts = Accounts()
         self.failures = Failures()
+        self.is_exhausted = False  # a complete method has found nothing better than the best
         self.history: list[Progress] = []
         self.budget = settings.max_evaluations or UNLIMITED
 

@@ -10,7 +10,7 @@ from evominlp.translate._jit.arrays import Vector
 
 class Stop(Enum):
     STALLED = "stalled"  # progress has ceased
-    SOLVED = "solved"  # nothing is left to do: no free variable, or feasible with no objective
+    SOLVED = "solved"  # nothing is left to search: no free variable or objective, or HiGHS is done
     TARGET = "target"
     TIME_LIMIT = "time_limit"
     EVALUATION_LIMIT = "evaluation_limit"

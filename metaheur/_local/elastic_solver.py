@@ -17,6 +17,12 @@ _SMALL = 0.1
 _USUAL_BARRIER_AND_PENALTY = (1e-2, 1e2)  # the middle of the range that a search draws from
 
 
+def least_round_work(problem: Problem) -> float:
+    """If its factor has no fill."""
+    entries, nodes = len(problem.rows.jacobian.columns), problem.variables + problem.outputs
+    return work_of(_ROUND, (entries, entries, len(problem.second_order.code), nodes))
+
+
 class ElasticInteriorPoint:
     def __init__(
         self, problem: Problem, pattern: Pattern, halt: Flags, sizes: Vector | None = None

@@ -16,7 +16,7 @@ import numpy as np
 from evominlp.metaheur._core.context import Context
 from evominlp.metaheur._core.monitor import Monitor
 from evominlp.metaheur._core.outcome import Stop
-from evominlp.metaheur._local.highs import hold_highs_to_this_thread
+from evominlp.metaheur._linear.highs import hold_highs_to_this_thread
 from evominlp.metaheur._parallel.epochs import Orders, Report, alone_with, new_island, run_epoch
 from evominlp.metaheur._parallel.rounds import Inbox
 from evominlp.metaheur._search.digests import code_digest

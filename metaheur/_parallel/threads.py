@@ -6,7 +6,7 @@ import threading
 import numpy as np
 
 from evominlp.metaheur._core.context import Context
-from evominlp.metaheur._local.highs import hold_highs_to_this_thread
+from evominlp.metaheur._linear.highs import hold_highs_to_this_thread
 from evominlp.metaheur._parallel.epochs import Orders, Report, alone_with, new_island, run_epoch
 from evominlp.metaheur._parallel.rounds import Inbox
 from evominlp.metaheur._search.island import Island

@@ -1,5 +1,7 @@
 """Shifts effort to the tactics that are paying off on this model."""
 
+import math
+
 _FADING = 3.0  # what was gained at half of the work so far counts a half to this power
 _BY_GAIN = 0.8  # the weight of how much a tactic has gained, against how often
 _DOUBT = 0.3  # gains: with no more lately than this, the tactics are half way to being equal again
@@ -13,6 +15,7 @@ class Effort:
         self.adaptive, self.total = adaptive, 0.0
         self.gains = 0.0  # how many there have been lately
         self.priors: dict[str, float] = {}
+        self.rate: dict[str, float] = {}  # its share now
         self.debt: dict[str, float] = {}  # work done, over the share it was done under
         self.reward: dict[str, float] = {}
         self.gain: dict[str, float] = {}
@@ -21,17 +24,21 @@ class Effort:
     def admit(self, name: str, share: float) -> None:
         if name not in self.priors:
             self.priors[name], self.debt[name] = share, min(self.debt.values(), default=0.0)
+            self.rate[name] = share
             self.reward[name] = self.gain[name] = self.work[name] = 0.0
 
-    def charge_if_untried(self, name: str, work: float) -> None:
-        """Its first turn then waits as if it had already taken one of this much work."""
-        if not self.work[name]:
-            self.debt[name] = max(self.debt[name], work / self.priors[name])
+    def choose(self, costs: dict[str, float]) -> str | None:
+        """The one whose turn would be half over soonest, if all ran side by side on their shares.
 
-    def choose(self, available: list[str]) -> str:
-        chosen = min(available, key=self.debt.__getitem__)
+        So a dear turn waits until cheaper tactics have had as much work. None if no cost is finite.
+        """
+        ends = {name: self.debt[name] + 0.5 * cost / self.rate[name] for name, cost in costs.items()}
+        chosen = min(ends, key=ends.__getitem__, default=None)
+        if chosen is None or ends[chosen] == math.inf:
+            return None
         for name, debt in self.debt.items():  # one that could not run saves up no turns
-            self.debt[name] = max(debt, self.debt[chosen])
+            if ends.get(name, math.inf) == math.inf:
+                self.debt[name] = max(debt, self.debt[chosen])
         return chosen
 
     def account(self, name: str, work: float, reward: float, gain: float = 0.0) -> None:
@@ -50,7 +57,8 @@ class Effort:
             self.gains + _DOUBT
         )
         merit = merit if self.adaptive else 1.0
-        self.debt[name] += work / (self.priors[name] * (_FLOOR + (1 - _FLOOR) * merit))
+        self.rate[name] = self.priors[name] * (_FLOOR + (1 - _FLOOR) * merit)
+        self.debt[name] += work / self.rate[name]
 
     def _rank(self, name: str, earned: dict[str, float]) -> float:
         """Its rate as a share of the best one."""

@@ -7,13 +7,13 @@ import numpy as np
 from evominlp.metaheur._search.effort import Effort
 from evominlp.metaheur._search.turns import Turns
 from evominlp.metaheur._tactics.parts import Part, integers_around, part_within
-from evominlp.metaheur._tactics.tactic import Tactic
+from evominlp.metaheur._tactics.tactic import NOT_NOW, Tactic
 from evominlp.translate._jit.arrays import Flags, Matrix
 
 _LEAST_VARIABLES, _LEAST_INTEGERS = 100, 20  # a smaller problem is searched whole
 # A part is searched from its parents, and by the tactics that are quick to start.
 _LEFT_OUT = frozenset(
-    {"extremes", "sample", "de", "pso", "cross", "skeleton", "alternate", "library"}
+    {"extremes", "sample", "de", "pso", "cross", "library"}
 )
 
 
@@ -21,7 +21,7 @@ _LEFT_OUT = frozenset(
 class _Neighbourhood(Tactic):
     on_a_part = True
     size: float = 30.0  # how many integers are set free; it adapts
-    wait: float = 0.3  # work before its first turn: most models of this size are solved by then
+    parents: int = 1  # that the pool must hold
     patience: int = 4  # turns of the inner search without a gain
     aim: float = 0.07  # the work that one turn should take
     effort: Effort = field(default_factory=Effort)  # of the inner searches
@@ -31,10 +31,11 @@ class _Neighbourhood(Tactic):
         large = problem.variables >= _LEAST_VARIABLES and len(search.integers) >= _LEAST_INTEGERS
         return search.by_parts and large and not problem.callbacks
 
-    def is_ready(self) -> bool:
-        if self.search.is_searched_by_parts_alone and not self.search.context.archive.feasible:
-            return False  # the annealing is the quicker way to a first design
-        return len(self.search.pool) > 0 and self.search.context.accounts.work >= self.wait
+    def cost(self) -> float:
+        return (self.last_work or self.aim) if len(self.search.pool) >= self.parents else NOT_NOW
+
+    def set_up(self) -> bool:
+        return False
 
     def _search(self, parents: list[int], free: Flags) -> float:
         """`free` is per integer. The first parent gives the values of the others."""
@@ -56,10 +57,9 @@ class _Neighbourhood(Tactic):
         island, accounts, idle = Turns(context, None, self.effort), context.accounts, 0
         island.state.offer(known, context.record(known))
         while idle < self.patience and not (context.monitor.halt[0] or context.archive.at_target):
-            if not island.ready():
-                break
             gains = accounts.new_bests
-            island.step()
+            if not island.step():
+                break
             idle = 0 if accounts.new_bests > gains else idle + 1
             idle += self.patience * (accounts.work > 2 * aim)
 
@@ -83,9 +83,7 @@ class Recombine(_Neighbourhood):
 
     name = "recombine"
     share: float = 2.5
-
-    def is_ready(self) -> bool:
-        return super().is_ready() and len(self.search.pool) > 2
+    parents: int = 3
 
     def take_turn(self) -> float:
         search, generator = self.search, self.search.generator

@@ -22,6 +22,7 @@ import numpy as np
 from evominlp.metaheur._core.monitor import Monitor
 from evominlp.metaheur._core.settings import Settings
 from evominlp.metaheur._linalg.ordering import Pattern
+from evominlp.metaheur._linear.core import LinearCore
 from evominlp.metaheur._local.interior_point.state import Workspace
 from evominlp.metaheur._local.jumps.runs import Annealer
 from evominlp.metaheur._local.repair import Repair
@@ -35,7 +36,7 @@ Root = TypeVar("Root")
 
 _GIVEN = (Problem, Settings, Monitor)  # these and their parts
 # No call of a kernel may depend on what an earlier one has left in these.
-_SCRATCH = (Annealer, Evaluator, Pattern, Repair, Rounder, WayBack, Workspace)
+_SCRATCH = (Annealer, Evaluator, LinearCore, Pattern, Repair, Rounder, WayBack, Workspace)
 _PACKAGES = ("evominlp.metaheur.", "evominlp.translate._runtime.", "evominlp.translate._intervals.")
 _PLAIN = (type(None), bool, int, float, str)
 _COLLECTIONS = {kind.__name__: kind for kind in (list, tuple, set, frozenset)}

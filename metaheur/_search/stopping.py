@@ -22,7 +22,7 @@ def reason_to_stop(context: Context, refining: bool) -> Stop | None:
     if archive.at_target:
         return Stop.TARGET
     if archive.feasible:
-        if _objective_is_constant(context):
+        if context.is_exhausted or _objective_is_constant(context):
             return Stop.SOLVED
         if archive.best.objective < _BOTTOMLESS and _has_run_away(context):
             return Stop.DIVERGED

@@ -14,11 +14,9 @@ from evominlp.metaheur._core.points import (
 from evominlp.metaheur._search.effort import Effort
 from evominlp.metaheur._tactics.state import SearchState
 from evominlp.metaheur._tactics.table import TACTICS
-from evominlp.metaheur._tactics.tactic import SLOW_TO_START, Tactic
+from evominlp.metaheur._tactics.tactic import Tactic
 from evominlp.translate._jit.arrays import Matrix, Vector
 
-_EVEN = 50  # integers; with more, the shares of the tactics on a part grow in proportion
-_ROUNDS_OF_TURN = 100  # of the interior-point method, in a turn on the whole model
 _FIRST_POINTS = 16  # enough to tell the sizes of the rows
 
 
@@ -41,10 +39,8 @@ class Turns:
             each.name: each for each in made if each.applies() and each.name not in without
         }
         self.effort = effort or Effort(adaptive="adaptation" not in without)
-        self._favour = max(len(self.state.integers) / _EVEN, 1.0)
         for name, tactic in self.tactics.items():
-            if tactic.share:
-                self.effort.admit(name, tactic.share * self._favour**tactic.on_a_part)
+            self.effort.admit(name, tactic.share * self.state.favour**tactic.on_a_part)
 
     @property
     def turns(self) -> int:
@@ -52,33 +48,21 @@ class Turns:
 
     @property
     def refining(self) -> bool:
-        return self.state.refiner is not None
+        return self.state.batch_work < np.inf
 
-    def ready(self) -> list[str]:
-        return [name for name, tactic in self.tactics.items() if tactic.share and tactic.is_ready()]
-
-    def step(self) -> None:
-        """Give one tactic one turn."""
+    def step(self) -> bool:
+        """Give one tactic one turn. Says whether any could take one."""
+        if (name := self._chosen()) is None:
+            return False
         self.state.turns += 1
-        accounts, archive = self.context.accounts, self.context.archive
+        tactic, accounts, archive = self.tactics[name], self.context.accounts, self.context.archive
         before, best = accounts.work, archive.best.objective if archive.feasible else None
-        # DE can always run, even if it would rather wait.
-        tactic = self._opener() or self.tactics[self.effort.choose(self.ready() or ["de"])]
-        reward, work = self._give_turn(tactic), accounts.work - before
-        if not tactic.on_a_part or self.turns == 1:
-            self._defer(0.0 if tactic.on_a_part else work)
-        if tactic.share:
-            # While nothing is feasible, it may be the rest that is wrong, and not the part.
-            work *= self._favour if tactic.on_a_part and not archive.feasible else 1.0
-            gain = 0.0 if best is None else max(best - archive.best.objective, 0.0)
-            self.effort.account(tactic.name, work, reward, gain)
+        weight, reward = self._weight(tactic), self._give_turn(tactic)
+        work = tactic.last_work = accounts.work - before
+        gain = 0.0 if best is None else max(best - archive.best.objective, 0.0)
+        self.effort.account(name, work * weight, reward, gain)
         self.state.pool.restart_if_stale()
-
-    def _opener(self) -> Tactic | None:
-        for tactic in self.tactics.values() if self.turns <= 2 else ():
-            if tactic.opens() if self.turns == 1 else tactic.rescues():
-                return tactic
-        return None
+        return True
 
     def take_in(self, x: Matrix, refined: list[bool]) -> None:
         """Learn of other islands' points, best first."""
@@ -88,14 +72,16 @@ class Turns:
         if leads and self.context.settings.method != "auto":  # nothing breeds from the pool then
             self.state.migrant = x[0]
 
-    def _defer(self, work: float) -> None:
-        """Where a turn on the whole model is this dear, those on a part need not wait for more."""
-        if self.state.refiner:
-            work = max(work, _ROUNDS_OF_TURN * self.state.refiner.round_work)
-        if work > SLOW_TO_START and any(tactic.on_a_part for tactic in self.tactics.values()):
-            for name, tactic in self.tactics.items():
-                if tactic.share and not tactic.on_a_part:
-                    self.effort.charge_if_untried(name, work)
+    def _chosen(self) -> str | None:
+        while True:
+            costs = {name: each.cost() * self._weight(each) for name, each in self.tactics.items()}
+            name = self.effort.choose(costs)
+            if name is None or not self.tactics[name].set_up():
+                return name
+
+    def _weight(self, tactic: Tactic) -> float:
+        """While nothing is feasible, it may be the rest that is wrong, and not the part."""
+        return self.state.favour if tactic.on_a_part and not self.context.archive.feasible else 1.0
 
     def _give_turn(self, tactic: Tactic) -> float:
         with self.context.turn_of(tactic.name), self.context.failures.tolerated():

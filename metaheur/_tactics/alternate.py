@@ -1,71 +1,83 @@
-"""On a large bilinear model, holds one factor of every product and solves the LP that is left.
+"""Solves a large bilinear model, such as a pooling network, by a sequence of linear programs.
 
-Holding the factors in turn improves a pooling or blending design far sooner than a barrier method.
+It is the refiners' distributive recursion, with a penalty: each LP follows the products' tangents
+and may leave them at a price, and then the shares or qualities are made to fit its flows. The price
+starts low, so that the first steps can go anywhere, and rises until the products hold. Holding each
+factor in turn, by contrast, soon stalls.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from evominlp.metaheur._core.points import nearest_allowed
-from evominlp.metaheur._local.linearisation import Linearisation, cover
-from evominlp.metaheur._tactics.parts import LEAST_BUDGET, part_within
-from evominlp.metaheur._tactics.tactic import SLOW_TO_START, Tactic
-from evominlp.translate._jit.arrays import Flags, Vector
-from evominlp.translate._runtime.problem import row_of
+from evominlp.metaheur._core.points import sample_uniformly
+from evominlp.metaheur._linear.core import Request
+from evominlp.metaheur._linear.diving import dive
+from evominlp.metaheur._linear.view import Style
+from evominlp.metaheur._tactics.parts import LEAST_BUDGET
+from evominlp.metaheur._tactics.settling import settle
+from evominlp.metaheur._tactics.tactic import NOT_NOW, Tactic
+from evominlp.translate._jit.arrays import Vector
 
 
 @dataclass
 class Alternate(Tactic):
     name = "alternate"
-    on_a_part = True
-    share: float = 3.0
+    share: float = 15.0
     least_variables: int = 300  # with fewer, local solves are as quick
-    greed: float = 6.0
-    steps: int = 4  # in one turn
-    shaken: tuple[float, float] = (0.02, 0.3)  # the share of the factors that start afresh
+    greed: float = 4.0
+    steps: int = 18  # at most, in one turn
+    between_designs: int = 6
+    penalties: tuple[float, float] = (0.05, 0.5)  # the range of the first, against the dearest flow
+    growth: float = 1.3
+    from_pool: float = 0.5  # the chance that it starts at an optimum, and not at the relaxation
+    shaken: tuple[float, float] = (0.03, 0.4)  # the share of the variables that then start afresh
+    lp_work: float = 0.3
+    entry_work: float = 2e-5
+
+    def __post_init__(self) -> None:
+        self.share *= self.search.linearity
 
     def applies(self) -> bool:
         search, problem = self.search, self.search.context.problem
         large = problem.variables >= self.least_variables and not len(search.integers)
-        return search.by_parts and problem.is_bilinear and large and not problem.callbacks
+        return search.has_linear_core and problem.is_bilinear and large
 
-    def opens(self) -> bool:
-        return self.search.start is None or self.search.refiner is None
+    def cost(self) -> float:
+        search, entries = self.search, len(self.search.context.problem.rows.jacobian.columns)
+        if search.context.evaluations_left < LEAST_BUDGET:
+            return NOT_NOW
+        return self.last_work or search.core_work + self.entry_work * entries
 
-    def is_ready(self) -> bool:
-        context = self.search.context
-        return context.accounts.work >= SLOW_TO_START and context.evaluations_left >= LEAST_BUDGET
+    def set_up(self) -> bool:
+        return self.search.set_up_core()
 
     def take_turn(self) -> float:
-        search, context, space = self.search, self.search.context, self.search.space
-        problem, generator = context.problem, search.generator
-        pairs = np.array([row_of(problem.hessian), problem.hessian.columns])
-        coupled = np.isin(np.arange(problem.variables), pairs)
-        held = cover(problem, coupled, generator)
-        x = nearest_allowed(space, np.zeros(problem.variables))
-        if len(search.pool):
-            x = search.pool.x[search.pool.choose(1, generator, self.greed)[0]]
-            fresh = generator.random(len(x)) < search.log_uniform(*self.shaken, 1)
-            x = np.where(fresh & held, generator.uniform(space.box_lower, space.box_upper), x)
-        reward = 0.0
-        for _ in range(self.steps):
-            if (found := self._solved(x, held)) is not None:
-                x = found
-                reward += search.offer(x[None], context.record(x[None]))
-            held = coupled & ~held
+        search, context, generator = self.search, self.search.context, self.search.generator
+        rank, parent = search.core.ranking(generator, narrow_first=True), None
+        penalty, reward = search.log_uniform(*self.penalties, 1)[0], 0.0
+        if self.last_work and len(search.pool) and generator.random() < self.from_pool:
+            parent = search.pool.choose(1, generator, self.greed)
+            fresh = generator.random(len(search.cover)) < search.log_uniform(*self.shaken, 1)
+            x = np.where(fresh, sample_uniformly(search.space, 1, generator)[0], search.pool.x[parent[0]])
+        else:
+            _, x = self._solved(search.core.switches.rest, Style.RELAXED, rank, np.inf)
+        for step in range(1, self.steps + 1):
+            before, (design, x) = x, self._solved(x, Style.TANGENT, rank, penalty * self.growth**step)
+            ending = context.monitor.halt[0] or context.evaluations_left < LEAST_BUDGET / 2
+            ending = ending or step == self.steps or np.allclose(x, before)
+            if ending or step % self.between_designs == 0:
+                reward += settle(search, design[None], parent, rank)
+            if ending:
+                break
         return reward
 
-    def _solved(self, x: Vector, held: Flags) -> Vector | None:
-        search, space = self.search, self.search.space
-        part = part_within(
-            search, x, (np.where(held, x, space.lower), np.where(held, x, space.upper))
-        )
-        if part is None:
-            return None
-        points = part.way_back.restrict(x[None])
-        if points.size:
-            linearisation = Linearisation(part.context.problem, search.context)
-            planes, none = linearisation.at(points), np.zeros(points.size, bool)
-            points = linearisation.step(points[0], planes, none, 1.0).points
-        return part.way_back.expand(points)[0] if len(points) else None
+    def _solved(self, x: Vector, style: Style, rank: Vector, penalty: float) -> tuple[Vector, Vector]:
+        """The LP's point, which meets the linear rows; and that point made to fit. Or else x."""
+        search, everywhere = self.search, np.ones(len(x), bool)
+        request = Request(x, *search.space[:2], style, everywhere, rank, x[None][:0], None, penalty)
+        program = search.core.model(request, search.context)
+        found = program and dive(program, search.core.switches, search.context, np.inf, self.lp_work)
+        if not found or found.nodes is None:
+            return x, x
+        return found.points[0], search.core.fitted(found.nodes, rank)

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evominlp.metaheur._local.jumps.runs import Annealer
-from evominlp.metaheur._tactics.parts import LEAST_BUDGET, settle
-from evominlp.metaheur._tactics.tactic import SLOW_TO_START, Tactic
+from evominlp.metaheur._local.jumps.runs import Annealer, setup_work
+from evominlp.metaheur._tactics.parts import LEAST_BUDGET
+from evominlp.metaheur._tactics.settling import settle
+from evominlp.metaheur._tactics.tactic import NOT_NOW, Tactic
 from evominlp.translate._jit.arrays import Vector
 from evominlp.translate._runtime.operations import Operation
 
@@ -37,18 +38,19 @@ class Anneal(Tactic):
             search.by_parts and len(search.integers) > 1 and Operation.CALL not in graph.operations
         )
 
-    def opens(self) -> bool:
-        return self.search.is_dear and not self.search.context.is_inner
-
-    def is_ready(self) -> bool:
+    def cost(self) -> float:
         context = self.search.context
         hopeless = self.failures >= self.patience[context.archive.feasible]
-        begun = context.accounts.work >= SLOW_TO_START / 2 or context.is_inner
-        return begun and not hopeless and context.evaluations_left >= LEAST_BUDGET
+        if hopeless or context.evaluations_left < LEAST_BUDGET:
+            return NOT_NOW
+        return self.last_work or self.length + setup_work(context.problem)
 
     @functools.cached_property
     def _annealer(self) -> Annealer:
         return Annealer(self.search.context.problem)
+
+    def set_up(self) -> bool:
+        return False
 
     def take_turn(self) -> float:
         search, generator, pool = self.search, self.search.generator, self.search.pool

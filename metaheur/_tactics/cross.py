@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from evominlp.metaheur._core.archive import margin
-from evominlp.metaheur._tactics.parts import LEAST_BUDGET, settle
-from evominlp.metaheur._tactics.tactic import SLOW_TO_START, Tactic
+from evominlp.metaheur._tactics.parts import LEAST_BUDGET
+from evominlp.metaheur._tactics.settling import settle
+from evominlp.metaheur._tactics.tactic import NOT_NOW, Tactic
 from evominlp.translate._jit.arrays import LANES, Matrix, Vector
 from evominlp.translate._structure.independence import independent_parts
 
@@ -23,6 +24,7 @@ class Cross(Tactic):
     same: float = 1e-4  # values that differ by less, relatively, are one
     most_entries: int = 500_000  # of the Jacobian, times the parts that are tried, largest first
     gain: float = 1e-5  # of the objective, for a mixture to be worth a solve
+    first_work: float = 5e-3
     setup_work: float = 5e-4
     entry_work: float = 1.5e-8
     age: int = -1  # of the pool at the last turn
@@ -30,10 +32,15 @@ class Cross(Tactic):
     def applies(self) -> bool:
         return self.search.by_parts and not self.search.context.problem.callbacks
 
-    def is_ready(self) -> bool:
-        pool, context = self.search.pool, self.search.context
-        begun = context.accounts.work >= SLOW_TO_START and context.evaluations_left >= LEAST_BUDGET
-        return begun and pool.age != self.age and sum(map(pool.is_feasible, range(len(pool)))) > 1
+    def cost(self) -> float:
+        search, pool = self.search, self.search.pool
+        mates = pool.age != self.age and sum(map(pool.is_feasible, range(len(pool)))) > 1
+        if not mates or search.context.evaluations_left < LEAST_BUDGET:
+            return NOT_NOW
+        return self.last_work or self.first_work
+
+    def set_up(self) -> bool:
+        return False
 
     def take_turn(self) -> float:
         search, pool = self.search, self.search.pool
@@ -52,7 +59,7 @@ class Cross(Tactic):
         outputs = context.scorer.outputs(np.array([x, other]))
         binding = problem.rows.equality | (outputs.max(axis=1) > -self.same)
         parts = independent_parts(problem, differing, binding)
-        sizes, entries = np.bincount(parts[parts >= 0]), len(problem.rows.jacobian.columns)
+        sizes, entries = np.bincount(parts[parts >= 0]), len(problem.rows.jacobian.columns) + 1
         count = min(len(sizes), self.most_entries // entries + LANES, context.evaluations_left // 2)
         context.spend(count, self.setup_work + self.entry_work * entries * (LANES + count))
         if count < 2:

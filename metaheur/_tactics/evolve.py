@@ -12,7 +12,7 @@ from evominlp.metaheur._core.points import Scores
 from evominlp.metaheur._evolution.generations import Variation
 from evominlp.metaheur._evolution.restarts import RestartedEvolution
 from evominlp.metaheur._tactics.state import BEST_REWARD
-from evominlp.metaheur._tactics.tactic import SLOW_TO_START, Tactic
+from evominlp.metaheur._tactics.tactic import Tactic
 from evominlp.translate._jit.arrays import LANES
 
 
@@ -20,18 +20,16 @@ from evominlp.translate._jit.arrays import LANES
 class _Evolve(Tactic):
     variation: ClassVar[Variation]
     greed: float = 2.0  # members from all over the ranking are refined, for other basins' sake
-    wait: float = 2.0  # work, on a model so dense that setting its repair up takes about as long
+    setup_work: float = 2e-3
+    dense_work: float = 1.0  # where the factor is too large for local solves
     evolution: RestartedEvolution | None = None
 
     def applies(self) -> bool:
         return self.search.context.settings.method in ("auto", self.name)
 
-    def is_ready(self) -> bool:
-        """Beside local solves it waits, since they settle an easy model before it is set up."""
-        search, work = self.search, self.search.context.accounts.work
-        if search.is_searched_by_parts_alone:
-            return work >= self.wait
-        return not search.memetic or work >= SLOW_TO_START / 4
+    def cost(self) -> float:
+        """Repair factorises the same matrix as a local solve."""
+        return self.last_work or self.setup_work + min(self.search.batch_work, self.dense_work)
 
     def take_turn(self) -> float:
         search, context = self.search, self.search.context

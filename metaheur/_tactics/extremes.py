@@ -8,14 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from evominlp.metaheur._core.points import sample_across_magnitudes
-from evominlp.metaheur._tactics.tactic import Tactic
+from evominlp.metaheur._tactics.tactic import NOT_NOW, Tactic
 from evominlp.translate._jit.arrays import LANES
 
 
 @dataclass
 class Extremes(Tactic):
     name = "extremes"
-    share: float = 0.0
+    share: float = 20.0
     chances: tuple[float, float] = (-0.1, 1.1)  # of being on; past 0 and 1, so both ends are sure
 
     def applies(self) -> bool:
@@ -23,11 +23,8 @@ class Extremes(Tactic):
         unguided = search.start is None and not search.context.problem.callbacks
         return search.memetic and unguided and len(search.integers) > 0
 
-    def opens(self) -> bool:
-        return not self.search.is_dear
-
-    def rescues(self) -> bool:
-        return self.search.is_dear and not self.search.context.archive.feasible
+    def cost(self) -> float:
+        return NOT_NOW if self.last_work else self.search.batch_work
 
     def take_turn(self) -> float:
         search, space = self.search, self.search.space

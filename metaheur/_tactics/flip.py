@@ -6,7 +6,7 @@ import numpy as np
 
 from evominlp.metaheur._core.pool import GREEDY
 from evominlp.metaheur._local.refinement import Starts
-from evominlp.metaheur._tactics.tactic import Tactic
+from evominlp.metaheur._tactics.tactic import NOT_NOW, Tactic
 
 
 @dataclass
@@ -20,8 +20,8 @@ class Flip(Tactic):
     def applies(self) -> bool:
         return self.search.memetic and len(self.search.integers) > 0
 
-    def is_ready(self) -> bool:
-        return len(self.search.pool) > 0
+    def cost(self) -> float:
+        return self.search.batch_work if len(self.search.pool) else NOT_NOW
 
     def take_turn(self) -> float:
         search, count = self.search, self.search.batch_size()

@@ -4,25 +4,28 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evominlp.metaheur._tactics.tactic import Tactic
+from evominlp.metaheur._tactics.tactic import NOT_NOW, Tactic
 from evominlp.translate._jit.arrays import LANES
 
 
 @dataclass
 class GivenStart(Tactic):
     name = "start"
-    share: float = 0.0
+    share: float = 60.0
     barriers: tuple[float, ...] = (1e-8, 1e-5, 1e-3, 1e-1)  # a larger one forgets more of the start
     penalties: tuple[float, ...] = (1e4, 1e2, 1e4, 1e2)
+
+    def __post_init__(self) -> None:
+        self.share /= self.search.linearity
 
     def applies(self) -> bool:
         search = self.search
         # With a black box the library opens, since it needs far fewer calls.
-        usable = search.refiner is not None and not search.context.problem.callbacks
+        usable = search.context.settings.polish and not search.context.problem.callbacks
         return usable and search.start is not None
 
-    def opens(self) -> bool:
-        return True
+    def cost(self) -> float:
+        return NOT_NOW if self.last_work else self.search.batch_work
 
     def take_turn(self) -> float:
         search = self.search

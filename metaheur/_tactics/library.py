@@ -5,32 +5,31 @@ from dataclasses import dataclass
 from evominlp.metaheur._local.polish import POLISH_EVALUATIONS, polish
 from evominlp.metaheur._local.pounce_solver import Pounce
 from evominlp.metaheur._tactics.state import BEST_REWARD
-from evominlp.metaheur._tactics.tactic import SLOW_TO_START, Tactic
+from evominlp.metaheur._tactics.tactic import NOT_NOW, Tactic
 
 
 @dataclass
 class Library(Tactic):
     name = "library"
     share: float = 0.2
+    import_work: float = 2e-3
+    usual: float = 0.1  # of the steps that it is allowed
     started_from: float = -1.0  # the progress at its last turn, so that no point is tried twice
 
     def applies(self) -> bool:
         return self.search.context.settings.polish
 
-    def opens(self) -> bool:
-        """It needs no second derivatives, and so far fewer calls of a black box."""
-        return bool(self.search.context.problem.callbacks)
+    def cost(self) -> float:
+        context, problem = self.search.context, self.search.context.problem
+        if problem.callbacks and not self.last_work:
+            return 0.0  # beside the others: with no second derivatives it calls a black box least
+        if context.archive.best.refined or context.accounts.work_at_progress <= self.started_from:
+            return NOT_NOW
+        steps = POLISH_EVALUATIONS * Pounce.step_work(problem.variables, problem.outputs)
+        return self.last_work or self.import_work + self.usual * steps
 
-    def is_ready(self) -> bool:
-        context, accounts = self.search.context, self.search.context.accounts
-        untried = accounts.work_at_progress > self.started_from
-        size = context.problem.variables, context.problem.outputs
-        dearest = POLISH_EVALUATIONS * Pounce.step_work(*size) * bool(self.search.refiner)
-        return (
-            accounts.work >= max(SLOW_TO_START, 2 * dearest)
-            and untried
-            and not context.archive.best.refined
-        )
+    def set_up(self) -> bool:
+        return False
 
     def take_turn(self) -> float:
         context = self.search.context

@@ -6,15 +6,13 @@ import numpy as np
 
 from evominlp.metaheur._core.context import Context
 from evominlp.metaheur._tactics.state import SearchState
-from evominlp.translate._jit.arrays import LANES, Flags, Indices, Matrix, Vector
+from evominlp.translate._jit.arrays import Flags, Indices, Vector
 from evominlp.translate._runtime.problem import Problem
 from evominlp.translate._structure.alive import drop_what_is_dead
 from evominlp.translate._structure.remnant import Remnant, WayBack
 
 _REDUCTION_WORK, _NODE_WORK = 4e-3, 6e-8
 LEAST_BUDGET = 200  # evaluations
-_CHEAP_ROUND = 1.5e-4  # work: with less, a solve of the whole costs no more than a reduction
-_DEAR_ROUND, _USUAL = 1e-3, (1e-4, 1e3)  # work; the barrier and penalty of a solve that is so dear
 _NEAR, _FREED_ON = 0.5, (0.3, 1.0, 1.0, 1.0)  # chances: of a region, and of each that is on
 _FEW_ON, _MOST_ON = 0.3, 3  # a share of the integers; times the number that are asked for
 
@@ -65,36 +63,6 @@ def part_within(
     problem = remnant.problem() if affordable and drop_what_is_dead(remnant) else None
     context.spend(0, _REDUCTION_WORK + _NODE_WORK * remnant.effort)
     return None if problem is None else Part(search, problem, remnant.way_back(), without)
-
-
-def settle(search: SearchState, x: Matrix, parent: Indices | None = None) -> float:
-    """Solves for the real variables of a few points, best first. Returns the reward."""
-    context, refiner = search.context, search.refiner
-    x = x[: context.evaluations_left]
-    if search.space.integer.all() or not len(x):
-        context.spend(len(x), 0.0)
-        return search.offer(x, context.record(x), None if parent is None else parent.repeat(len(x)))
-    if refiner and refiner.round_work < _CHEAP_ROUND:
-        starts = search.keeping_integers(np.resize(x, (LANES, x.shape[1])))
-        return search.refine(starts, None if parent is None else parent.repeat(LANES))[0]
-    context.spend(len(x), 0.0)
-    best = context.record(x).part(slice(1))
-    reward = search.offer(x[:1], best, parent) if best.violation <= context.archive.tolerance else 0
-    return reward + _solve_what_is_alive(search, x[0], parent)
-
-
-def _solve_what_is_alive(search: SearchState, x: Vector, parent: Indices | None) -> float:
-    bounds = search.rounding.bounds_with(x, np.ones(len(search.integers), bool))
-    if (part := part_within(search, x, bounds)) is None:
-        return 0.0
-    start = part.way_back.restrict(x[None])
-    part.context.record(start)
-    if start.size and (inner := SearchState(part.context, None)).refiner:
-        # All lanes wait for the slowest, so where that hurts there is only one.
-        alone = inner.refiner.round_work > _DEAR_ROUND
-        starts = inner.keeping_integers(start.repeat(1 if alone else LANES, axis=0))
-        inner.refine(starts, None, np.array([_USUAL]) if alone else None)
-    return part.close(parent)
 
 
 def integers_around(search: SearchState, x: Vector, count: int) -> Flags:

@@ -7,7 +7,7 @@ import numpy as np
 from evominlp.metaheur._core.points import sample_uniformly
 from evominlp.metaheur._core.pool import GREEDY
 from evominlp.metaheur._local.refinement import Starts
-from evominlp.metaheur._tactics.tactic import Tactic
+from evominlp.metaheur._tactics.tactic import NOT_NOW, Tactic
 
 
 @dataclass
@@ -26,8 +26,8 @@ class Shake(Tactic):
             search.space.lower
         )
 
-    def is_ready(self) -> bool:
-        return len(self.search.pool) > 0
+    def cost(self) -> float:
+        return self.search.batch_work if len(self.search.pool) else NOT_NOW
 
     def take_turn(self) -> float:
         search, count = self.search, self.search.batch_size()

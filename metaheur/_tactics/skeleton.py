@@ -1,66 +1,69 @@
-"""Gives HiGHS a linear model of the whole problem, for a first feasible design or a far better one.
+"""Gives HiGHS a linear model of the whole problem, for a first design or a far better one."""
 
-Where all terms are convex this is outer approximation: each answer adds planes to the next step.
-"""
-
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
-from evominlp.metaheur._core.points import nearest_allowed
-from evominlp.metaheur._local.linearisation import Linearisation, cover
-from evominlp.metaheur._tactics.parts import LEAST_BUDGET, settle
-from evominlp.metaheur._tactics.tactic import Tactic
+from evominlp.metaheur._linear.view import Style
+from evominlp.metaheur._tactics.linear_step import Engine, LinearStep, Plan
 from evominlp.translate._jit.arrays import Vector
 
 
 @dataclass
-class Skeleton(Tactic):
+class Skeleton(LinearStep):
     name = "skeleton"
-    on_a_part = True
-    share: float = 1.0
-    least_integers: int = 50  # with fewer, dives do as well
-    wait: float = 1.0  # work, before its first turn
-    length: float = 0.5  # the work of a step; it grows while steps are cut short
-    growth: float = 1.5
-    most_terms: float = 4.0  # lifted ones for each variable; more make a weak and slow model
-    holding: float = 0.5  # the chance that nonconvex terms are made exact by holding variables
-    convex: bool = True  # as far as is known
-    visited: list[Vector] = field(default_factory=list)  # where planes are laid: the latest few
-    memory: int = 12
+    share: float = 1.5
+    greed: float = 3.0
+    least_work: float = 0.03
+    entry_work: float = 1e-5
+    most_work: float = 0.5
+    patience: float = 1.0  # times that work; it grows while steps are cut short
+    growth: float = 1.3
+    peers: float = 0.3  # of the greatest influence
+    turns: int = 0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.share *= self.search.favour**0.8
 
     def applies(self) -> bool:
-        search, problem = self.search, self.search.context.problem
-        plain = len(problem.hessian.columns) <= self.most_terms * problem.variables
-        return (
-            search.by_parts
-            and len(search.integers) >= self.least_integers
-            and plain
-            and not problem.callbacks
-        )
+        return self.search.has_linear_core
 
-    def is_ready(self) -> bool:
-        context = self.search.context
-        useful = self.convex or not context.archive.feasible
-        return (
-            useful
-            and context.accounts.work >= self.wait
-            and context.evaluations_left >= LEAST_BUDGET
-        )
+    def cost(self) -> float:
+        return self._cost_of(self._length())
+
+    def _length(self) -> float:
+        entries = len(self.search.context.problem.rows.jacobian.columns)
+        return self.patience * min(self.least_work + self.entry_work * entries, self.most_work)
 
     def take_turn(self) -> float:
-        search, context, space = self.search, self.search.context, self.search.space
-        x, linearisation = context.archive.best.x, Linearisation(context.problem, context)
-        if not self.visited and not context.archive.feasible:
-            x = nearest_allowed(space, np.zeros(len(x)))
-        planes = linearisation.at(np.array([x, *self.visited]))
-        self.convex = not planes.bending.any()
-        if not self.is_ready():
-            context.spend(0, 0.0)
-            return 0.0
-        held = cover(context.problem, planes.bending, search.generator) & ~space.integer
-        held &= search.generator.random() < self.holding
-        points, finished = linearisation.step(x, planes, held, self.length)
-        self.length *= 1.0 if finished else self.growth
-        self.visited = [*points[:1], x, *self.visited][: self.memory]
-        return settle(search, points)
+        search, space, pool = self.search, self.search.space, self.search.pool
+        x, style, engine = search.core.switches.rest, Style.RELAXED, Engine.DIVES
+        lower, upper = space.lower, space.upper
+        drawn = self._length() >= self.most_work
+        if self.turns:
+            style, engine = self._draw_style(), self._draw("engine", list(Engine))
+            x = pool.x[pool.choose(1, search.generator, self.greed)[0]] if len(pool) else x
+            drawn = self._draw("structure", (False, True))
+        self.turns += 1
+        if drawn and search.core.switches.binary.any():
+            lower, upper = self._with_a_structure()
+        plan = Plan(x, lower, upper, np.ones(len(x), bool), style, engine, self._length() * (1 if engine is Engine.DIVES else 2), tag=f"SKEL {drawn}")
+        reward, found = self._step(plan)
+        search.relaxed = search.relaxed if found.relaxed is None else found.relaxed
+        self.patience *= 1.0 if found.finished else self.growth
+        return reward
+
+    def _with_a_structure(self) -> tuple[Vector, Vector]:
+        """Bounds that settle the outermost choices, on which a big-M relaxation is weakest."""
+        search, switches, generator = self.search, self.search.core.switches, self.search.generator
+        influence = switches.influence * switches.binary
+        outer = influence >= self.peers * influence.max()
+        # Switches of equal influence are one option of like disjunctions, and take the lead.
+        leading = influence == influence[generator.choice(np.flatnonzero(outer))]
+        turned = leading & (generator.random(len(outer)) < generator.uniform(0.3, 1.2))
+        wanted = np.where(turned, search.space.lower + search.space.upper - switches.rest, switches.rest)
+        priority = np.where(outer, generator.random(len(outer)) - turned, np.inf)
+        lower, upper = search.space.lower[None].copy(), search.space.upper[None].copy()
+        search.rounding(wanted[None], priority[None, search.integers], lower, upper)
+        return lower[0], upper[0]

@@ -9,15 +9,25 @@ from evominlp.metaheur._core.points import Scores
 from evominlp.metaheur._core.pool import Pool
 from evominlp.metaheur._core.regions import grow_regions, new_links
 from evominlp.metaheur._linalg.ordering import analyse
+from evominlp.metaheur._linear.core import LinearCore, setup_work
+from evominlp.metaheur._local.elastic_solver import least_round_work
 from evominlp.metaheur._local.refinement import Refiner, Starts
 from evominlp.metaheur._local.rounding import Rounding
 from evominlp.metaheur._tactics.decisions import Decisions
-from evominlp.translate._jit.arrays import IndexMatrix, Indices, Matrix, Vector
+from evominlp.translate._jit.arrays import Flags, IndexMatrix, Indices, Matrix, Vector
 from evominlp.translate._jit.compilation import load_kernels
+from evominlp.translate._runtime.operations import Operation
+from evominlp.translate._runtime.problem import row_of
 
 BEST_REWARD = 10.0  # for a new best, against 1 for any other gain
 _LEAST_VARIABLES, _LEAST_INTEGERS = 30, 12  # with fewer of both, solves of the whole are enough
-_DEAR_ROUND = 3e-3  # work
+_ROUNDS_OF_BATCH = 100  # of the interior-point method, until a batch has shown how many it takes
+_ORDERING_WORK = 1e-6  # for each entry of the Jacobian
+_SETTLE_WORK = 1e-5  # likewise, until a solve of what is alive has shown what it takes
+_MOST_TERMS = 4.0  # of the Hessian, for each variable; more make a weak and slow linear model
+_USUAL_COVER, _LINEARITY = 0.15, (0.2, 5.0)  # a share of the variables; the range of the factor
+_LEAST_LINEARITY = 0.3
+_EVEN = 50  # integers
 _HURRIED_TURNS = 6  # the first batches are small, for an easy model needs no more
 
 
@@ -30,32 +40,87 @@ class SearchState:
         self.turns = 0
         self.integers = np.flatnonzero(problem.space.integer)
         self.pool = Pool(problem.variables, settings.feasibility_tolerance)
-        self._auto = settings.polish and settings.method == "auto"
+        # Whether the search works on a pool of local optima, and not by one named method.
+        self.memetic = settings.polish and settings.method == "auto"
         # Whether it derives smaller problems, which works even where the whole is too large.
         large = problem.variables >= _LEAST_VARIABLES or len(self.integers) >= _LEAST_INTEGERS
-        self.by_parts = self._auto and large
-        if self.by_parts and not context.is_inner:
+        self.by_parts = self.memetic and large
+        self.is_linear = not context.is_inner and bool(
+            problem.variables and (problem.source.graph.operations <= Operation.SUM).all()
+        )
+        # A factor on the shares of the tactics that work on a part.
+        self.favour = max(len(self.integers) / _EVEN, 1.0)
+        if self.memetic and (large or self.is_linear) and not context.is_inner:
             with context.monitor.paused():
                 load_kernels(deferred=True)
-        pattern = analyse(problem, with_hessian=True) if settings.polish else None
-        self.refiner = Refiner(context, pattern) if pattern else None
+        # What is made only when a tactic needs it, and the work that this will take.
+        self.core_work = setup_work(problem)
+        self._ordering_work = _ORDERING_WORK * (len(problem.rows.jacobian.columns) + 1)
+        self._batch_work = _ROUNDS_OF_BATCH * least_round_work(problem) if settings.polish else np.inf
+        self.settle_work = _SETTLE_WORK * len(problem.rows.jacobian.columns)  # the next, and all
+        self.settled_work = 0.0
+        self.relaxed: Vector | None = None  # the optimum of the whole model's LP relaxation
         self._links = new_links(problem)
 
     @property
-    def memetic(self) -> bool:
-        """Whether the search works on a pool of local optima, and not by one named method."""
-        return self.refiner is not None and self._auto
+    def batch_work(self) -> float:
+        """Of the next batch of local solves of the whole model; infinite if there can be none."""
+        return self._batch_work + self._ordering_work
 
-    @property
-    def is_searched_by_parts_alone(self) -> bool:
-        """Whether it is a discrete model whose factor is too large to solve it whole."""
-        discrete = len(self.integers) > 1 and self.context.problem.callbacks is None
-        return self.by_parts and self.refiner is None and discrete
+    @functools.cached_property
+    def refiner(self) -> Refiner | None:
+        """None without local solves, or where their factor would be too large."""
+        context = self.context
+        pattern = analyse(context.problem, with_hessian=True) if context.settings.polish else None
+        return Refiner(context, pattern) if pattern else None
 
-    @property
-    def is_dear(self) -> bool:
-        """Whether one batch of local solves of the whole model takes a good part of a second."""
-        return self.refiner is None or self.refiner.round_work > _DEAR_ROUND
+    def set_up_refiner(self) -> bool:
+        if not self._ordering_work:
+            return False
+        self.context.spend(0, self._ordering_work)
+        self._batch_work = _ROUNDS_OF_BATCH * self.refiner.round_work if self.refiner else np.inf
+        self._ordering_work = 0.0
+        return True
+
+    @functools.cached_property
+    def core(self) -> LinearCore:
+        return LinearCore(self.context.problem)
+
+    def set_up_core(self) -> bool:
+        if not self.core_work:
+            return False
+        self.context.spend(0, self.core_work)
+        self.core_work = 0.0
+        return True
+
+    @functools.cached_property
+    def cover(self) -> Flags:
+        """A few variables, without which the model is linear in the others."""
+        problem = self.context.problem
+        if not problem.has_hessian:
+            curved = problem.rows.jacobian.columns[~problem.constant_entries]
+            return np.isin(np.arange(problem.variables), curved)
+        pairs = np.array([row_of(problem.hessian), problem.hessian.columns])
+        pairs = pairs[:, ~self.space.integer[pairs].any(axis=0)]
+        degree = np.bincount(pairs.ravel(), minlength=problem.variables)[pairs]
+        return np.isin(np.arange(problem.variables), np.where(degree[0] > degree[1], *pairs))
+
+    @functools.cached_property
+    def linearity(self) -> float:
+        """A factor on the shares of the tactics that rely on it; 1 for a usual model."""
+        return float(np.clip(_USUAL_COVER * len(self.cover) / (self.cover.sum() + 1e-9), *_LINEARITY))
+
+    @functools.cached_property
+    def has_linear_core(self) -> bool:
+        problem = self.context.problem
+        if not self.by_parts or self.context.is_inner or problem.callbacks:
+            return False
+        mixed = len(self.integers) > 0 or problem.is_bilinear
+        few = len(problem.hessian.columns) <= _MOST_TERMS * problem.variables
+        return (mixed and few and self.linearity > _LEAST_LINEARITY) or (problem.has_hessian and self.linearity > 1)
+
+    def is_feasible(self, x: Vector) -> bool:
+        return bool(self.context.scorer(x[None]).violation[0] <= self.context.archive.tolerance)
 
     @functools.cached_property
     def decisions(self) -> Decisions:
@@ -80,7 +145,9 @@ class SearchState:
         Returns the reward, and the scores of the ends.
         """
         assert self.refiner is not None
+        began = self.context.accounts.work
         origins, x, scores = self.refiner(starts, barrier_and_penalty)
+        self._batch_work = 0.5 * (self._batch_work + self.context.accounts.work - began)
         return self.offer(x, scores, None if parents is None else parents[origins]), scores
 
     def offer(self, x: Matrix, scores: Scores, parents: Indices | None = None) -> float:

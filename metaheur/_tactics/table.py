@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from evominlp.metaheur._tactics.alternate import Alternate
+from evominlp.metaheur._tactics.linear_model import LinearModel
 from evominlp.metaheur._tactics.anneal import Anneal
 from evominlp.metaheur._tactics.breed import Breed
 from evominlp.metaheur._tactics.cross import Cross
@@ -15,9 +16,11 @@ from evominlp.metaheur._tactics.sample import Sample
 from evominlp.metaheur._tactics.shake import Shake
 from evominlp.metaheur._tactics.skeleton import Skeleton
 from evominlp.metaheur._tactics.state import SearchState
+from evominlp.metaheur._tactics.subplant import Subplant
 from evominlp.metaheur._tactics.tactic import Tactic
 
 TACTICS: list[Callable[[SearchState], Tactic]] = [
+    LinearModel,
     GivenStart,
     Alternate,
     Extremes,
@@ -30,5 +33,6 @@ TACTICS: list[Callable[[SearchState], Tactic]] = [
     Cross,
     Anneal,
     Skeleton,
+    Subplant,
     Library,
 ]

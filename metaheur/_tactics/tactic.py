@@ -1,11 +1,12 @@
 """What an island asks of a tactic."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from typing import ClassVar, Protocol
 
 from evominlp.metaheur._tactics.state import SearchState
 
-SLOW_TO_START = 0.05  # work before a library is first called: easy models are solved by then
+NOT_NOW = math.inf  # the cost of a turn that cannot be taken
 
 
 @dataclass
@@ -16,24 +17,24 @@ class Tactic(Protocol):
     """
 
     name: ClassVar[str]  # in `result.statistics`
-    on_a_part: ClassVar[bool] = False  # of the model, so that its turns are cheap
+    on_a_part: ClassVar[bool] = False  # of the model, so that it matters more on a larger one
     search: SearchState
     share: float  # of the work, against the others', until it has shown what it is worth
+    last_work: float = field(default=0.0, init=False)  # of its latest turn; 0 before the first
 
     def applies(self) -> bool:
         """Whether it has any use on this problem, with these settings. Asked once."""
 
-    def opens(self) -> bool:
-        """Whether it should take the very first turn."""
-        return False
+    def cost(self) -> float:
+        """The work that its next turn will take, setting up included; or `NOT_NOW`.
 
-    def rescues(self) -> bool:
-        """Whether it should take the second, now that the first is over."""
-        return False
+        Unless it says otherwise, that is one batch of local solves.
+        """
+        return self.search.batch_work
 
-    def is_ready(self) -> bool:
-        """Whether it could take a turn now."""
-        return True
+    def set_up(self) -> bool:
+        """Make what it needs, if that is yet to be made. If so, its cost is asked for again."""
+        return self.search.set_up_refiner()
 
     def take_turn(self) -> float:
-        """Do a few milliseconds of work, charged to the context. Returns the reward."""
+        """Do that work, charged to the context. Returns the reward."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evominlp.metaheur._local.highs import new_highs, run_highs
+from evominlp.metaheur._linear.highs import new_highs, run_highs
 from evominlp.metaheur._verification.expansion import Site
 from evominlp.translate._jit.arrays import LANES, Vector
 

@@ -81,7 +81,9 @@ def _root_findings(unreduced: Unreduced, options: Options, monitor: Monitor) -> 
     site = unreduced.site
     with unreduced.until(time.perf_counter() + _ROOT_SHARE * monitor.remaining(), monitor):
         blocks, most = blocks_of(site), options["max_roots"]
-        if len(blocks.spare_columns) and unreduced.has_objective:
+        # Redundant equations, as in pooling models, can hide its degrees of freedom from a count.
+        hidden = len(blocks.spare_rows) > 0 and site.problem.is_bilinear and most == 1
+        if (len(blocks.spare_columns) or hidden) and unreduced.has_objective:
             return None
         search = RootSearch(unreduced, blocks, options, budget)
         roots = search.several(starting_point(site, unreduced.formulation.start), most)

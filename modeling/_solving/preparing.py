@@ -3,7 +3,7 @@
 import os
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from evominlp._options import Options
@@ -23,6 +23,7 @@ from evominlp.translate import (
     is_held_at_singularity,
     lower,
     paused_collection,
+    read_labels,
 )
 
 
@@ -81,6 +82,8 @@ def prepare(formulation: Formulation, steps: Sequence[Step] = STEPS) -> Prepared
         if guard_cancellation in steps and is_held_at_singularity(presolved.model, problem):
             presolved = Presolved(formulation.symbolic, CAUTIOUS_STEPS)
             problem = lower(presolved.model)
+        kept = [formulation.variables[j] if j >= 0 else None for j in presolved.kept.tolist()]
+        problem = replace(problem, labels=read_labels(formulation.block, kept))
     start = presolved.reduce(formulation.start)
     return Prepared(formulation, presolved, problem, start, time.perf_counter() - began)
 

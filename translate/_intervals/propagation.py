@@ -25,7 +25,7 @@ from evominlp.translate._runtime.schedule import GraphArrays
 
 _ROUNDING = 1e-14  # relative error allowed for in each derived bound
 _SUM_ROUNDING = 0.1 * _ROUNDING  # and in a sum, of the size of its terms
-_WHOLE = 1e-6  # an integer's bound may miss a whole number by the usual tolerance
+WHOLE = 1e-6  # an integer's bound may miss a whole number by the usual tolerance
 _SWEEPS = 20  # passes over the model; later ones only creep
 _CONTRADICTION = 1e-7  # bounds must cross by this much, relatively, before they prove anything
 _WORTH_PASSING_ON = 0.05  # of the width: smaller gains would creep on without end
@@ -83,7 +83,7 @@ def narrow(
         elif to[1] > -math.inf:
             lower = upper = _meeting_point(to[1], lower, (old_lower, old_upper))
     if network.integer[node]:
-        lower, upper = np.ceil(lower - _WHOLE), np.floor(upper + _WHOLE)
+        lower, upper = np.ceil(lower - WHOLE), np.floor(upper + WHOLE)
         if lower > upper:
             return False
     if lower == old_lower and upper == old_upper:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from evominlp.translate._intervals.propagation import new_queue, tighten
+from evominlp.translate._intervals.propagation import WHOLE, new_queue, tighten
 from evominlp.translate._jit.arrays import Flags, Vector, indices
 from evominlp.translate._runtime.network import Bounds, Network, build_network
 from evominlp.translate._runtime.operations import Operation
@@ -76,6 +76,9 @@ class NodeBounds:
         )
         np.maximum.at(bounds.lower, rows, limits[0] - slack * sizes)
         np.minimum.at(bounds.upper, rows, limits[1] + slack * sizes)
+        whole = self.network.integer  # a row may be one integer by itself
+        np.copyto(bounds.lower, np.ceil(bounds.lower - WHOLE), where=whole)
+        np.copyto(bounds.upper, np.floor(bounds.upper + WHOLE), where=whole)
         crossing = bounds.lower - bounds.upper
         if (crossing > _SLACK * np.maximum(1.0, np.abs(bounds.upper))).any():
             return None

@@ -79,13 +79,14 @@ class Presolved:
                     _compose(self.objective_units, slice(None), units[1])
         self._original = original
         self._restore = Evaluator(original.graph.program(self.model.variables, restored))
-        self._kept = indices([columns.get(node, -1) for node in self.model.variables])
+        # Per variable, its column in the original model; -1 for one that a step has added.
+        self.kept = indices([columns.get(node, -1) for node in self.model.variables])
         values = [added.get(node, node) for node in self.model.variables]
         self._complete = added and Evaluator(original.graph.program(self.model.variables, values))
 
     def reduce(self, x: Vector) -> Vector:
         """A point of the original model as one of the reduced."""
-        x = np.append((x - self.units.origins) / self.units.sizes, np.nan)[self._kept]
+        x = np.append((x - self.units.origins) / self.units.sizes, np.nan)[self.kept]
         return self._complete.point(x) if self._complete else x
 
     def restore(self, x: Vector) -> Vector:

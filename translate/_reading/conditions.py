@@ -15,6 +15,7 @@ from evominlp.translate._symbolic.graph import GATE, Node
 from evominlp.translate._symbolic.model import SymbolicModel
 
 _LARGEST_M = 1e7  # beyond it, rounding in the row comes near the feasibility tolerance
+_ROUNDING = 1e-11
 
 
 def unconditional(
@@ -91,6 +92,7 @@ def _switched(
     for sign, bound, reach in sides:
         if reach > _LARGEST_M:
             yield row._replace(lower=-math.inf, body=gated(sign, bound), upper=0.0)
-        elif reach > 0:  # otherwise this side holds anyway
+        # Otherwise this side holds anyway. Rounding in fixed data must not rule a disjunct out.
+        elif reach > _ROUNDING * max(abs(bound), 1.0 if low == high else 0.0):
             relaxed = builder.sum([(sign, row.body), (-reach, off)])
             yield row._replace(lower=-math.inf, body=relaxed, upper=sign * bound)

@@ -71,6 +71,14 @@ class Source(NamedTuple):
     recipes: Recipes
 
 
+class Labels(NamedTuple):
+    """What the variables belong to, in the user's terms. Each array has an entry per label."""
+
+    variables: Indices
+    axes: Indices  # an index set, such as the sites or the periods; or the disjunctions
+    positions: Indices  # in the order of that set
+
+
 @dataclass(frozen=True)
 class Problem:
     space: Space
@@ -86,6 +94,7 @@ class Problem:
     network: Network  # for propagation after rounding
     node_bounds: Bounds
     source: Source
+    labels: Labels | None = None
 
     @property
     def variables(self) -> int:

@@ -13,7 +13,7 @@ from evominlp.translate._runtime.operations import Operation
 from evominlp.translate._runtime.problem import Problem, Space
 from evominlp.translate._runtime.program import Evaluator
 from evominlp.translate._runtime.schedule import build_program, extended, subgraph
-from evominlp.translate._structure.terms import Terms
+from evominlp.translate._structure.terms import Terms, members
 
 SLACK = 1e-9  # by which a row may be missed, and still count as met
 
@@ -56,12 +56,11 @@ class Remnant:
     def solved_for(self, terms: Terms, chosen: Indices) -> Indices:
         """For each chosen term, a new node: what its variable is where its row is zero."""
         rows, slopes = terms.rows[chosen], terms.weights[chosen]
-        first, end = np.searchsorted(terms.rows, [rows, rows + 1])
-        owners = np.repeat(np.arange(len(rows)), end - first)
-        entries = (end - np.cumsum(end - first))[owners] + np.arange(len(owners))
+        owners, entries = members(terms.rows, rows)
         owners, entries = (each[entries != chosen[owners]] for each in (owners, entries))
         weights, offsets = -terms.weights[entries] / slopes[owners], -terms.offsets[rows] / slopes
-        return self.add(Operation.SUM, end - first - 1, terms.nodes[entries], weights, offsets)
+        counts = np.bincount(owners, minlength=len(rows))
+        return self.add(Operation.SUM, counts, terms.nodes[entries], weights, offsets)
 
     def add(
         self,

@@ -35,3 +35,29 @@ def terms_of(graph: GraphArrays, roots: Indices) -> Terms:
     nodes, weights = roots[rows], np.ones(len(rows))
     nodes[plain[rows]], weights[plain[rows]] = graph.operands[entries], graph.weights[entries]
     return Terms(rows, nodes, weights, np.where(plain, graph.numbers[roots], 0.0))
+
+
+def end_operands(graph: GraphArrays) -> tuple[Indices, Indices]:
+    """Per node, its first and its last operand. They mean nothing for a node that has none."""
+    operands = np.append(graph.operands, 0)
+    return operands[graph.starts[:-1]], operands[graph.starts[1:] - 1]
+
+
+def owners_of(graph: GraphArrays) -> Indices:
+    """Per operand, the node that it belongs to."""
+    return np.repeat(np.arange(len(graph.operations)), np.diff(graph.starts))
+
+
+def above(graph: GraphArrays, marked: Flags) -> Flags:
+    """The marked nodes, and all that depend on one."""
+    marked, owners, reached = marked.copy(), owners_of(graph), -1
+    while reached < (reached := np.count_nonzero(marked)):
+        marked[owners[marked[graph.operands]]] = True
+    return marked
+
+
+def members(keys: Indices, wanted: Indices) -> tuple[Indices, Indices]:
+    """For keys in rising order: (place among the wanted, place among the keys) of each match."""
+    first, end = np.searchsorted(keys, [wanted, wanted + 1])
+    owners = np.repeat(np.arange(len(wanted)), end - first)
+    return owners, (end - np.cumsum(end - first))[owners] + np.arange(len(owners))

@@ -30,6 +30,12 @@ class Run(NamedTuple):
     weights: Vector  # of the rows, for the next run
 
 
+def setup_work(problem: Problem) -> float:
+    """About what it takes to make an Annealer."""
+    network = problem.network
+    return _SETUP_WORK + _SETUP_NODE_WORK * (len(network.integer) + len(network.users))
+
+
 class Annealer:
     """It keeps nothing from one run to the next."""
 
@@ -62,7 +68,7 @@ class Annealer:
         """From a point or the origin. `heat` is against the usual effect of one change."""
         if weights is None:
             weights = self._first_weights
-            context.spend(0, _SETUP_WORK + _SETUP_NODE_WORK * self._size)
+            context.spend(0, setup_work(context.problem))
         tracker = self._tracker._replace(weights=weights.copy())
         moves = self._moves._replace(streams=context.streams)
         x = self._origin.copy() if start is None else self._way_back.restrict(start[None])[0]

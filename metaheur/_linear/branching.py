@@ -1,0 +1,51 @@
+"""Gives a program to HiGHS's branch and cut, for a limited amount of counted work."""
+
+import itertools
+
+import numpy as np
+
+from evominlp.metaheur._core.context import Context
+from evominlp.metaheur._linear.highs import run_highs_within
+from evominlp.metaheur._linear.program import Found, Program
+
+# The work of a call, of a simplex iteration, of a node and of a poll: fixed, and for each entry.
+_WORK = np.array([[3e-3, 3e-6], [2e-5, 2e-9], [1e-4, 5e-8], [3e-4, 8e-7]])
+_POLLS, _NODE_ITERATIONS = 0.5, 20  # their usual share of it; ample for a node
+_FIRST_POLLS = 3  # it has not solved its first LP by then
+
+_OPTIONS = {"mip_rel_gap": 1e-9, "mip_abs_gap": 0.0, "mip_improving_solution_save": True}
+# The search supplies the breadth. Each step should be quick, and needs no proof.
+_QUICK = {
+    "mip_pscost_minreliable": 0,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_find_analytic_centre": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+
+
+def branch_and_cut(
+    program: Program, context: Context, cutoff: float, work: float, thorough: bool = False
+) -> Found:
+    """With `thorough`, HiGHS uses all its own means, as on a model that is given to it whole."""
+    bound, halt = float((cutoff - program.offset) * program.scale), context.monitor.halt
+    solver = program.loaded({**_OPTIONS, **({} if thorough else _QUICK), "objective_bound": bound})
+    prices = _WORK @ (1, program.matrix.nnz)
+    # HiGHS has no limit on its iterations in a MILP. So its root is limited by how often it
+    # polls, which repeats exactly too, and its tree by nodes.
+    nodes = 1 + int(work / (prices[2] + _NODE_ITERATIONS * prices[1]))
+    solver.setOptionValue("mip_max_nodes", nodes)
+    polls, most = itertools.count(), _FIRST_POLLS + int(_POLLS * work / prices[3])
+    solver.cbMipInterrupt += lambda event: event.interrupt(bool(halt[0]) or next(polls) > most)
+    run_highs_within(solver, context, work)
+    report = solver.getInfo()
+    counts = 1, max(report.simplex_iteration_count, 0), max(report.mip_node_count, 0), next(polls)
+    context.spend(0, prices @ counts)
+    saved = [each.col_value for each in solver.getSavedMipSolutions() if each.objective < bound]
+    solutions = [z for z in map(np.array, saved) if np.isfinite(z).all()]
+    finished = solver.getModelStatus().name in ("kOptimal", "kInfeasible", "kObjectiveBound")
+    return program.found(solutions, finished)

@@ -1,0 +1,56 @@
+"""Gives a linear model to HiGHS as it is. If HiGHS finishes, nothing is left to search for."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from evominlp.metaheur._linear.branching import branch_and_cut
+from evominlp.metaheur._linear.core import Request
+from evominlp.metaheur._linear.diving import dive
+from evominlp.metaheur._linear.view import Style
+from evominlp.metaheur._tactics.settling import settle
+from evominlp.metaheur._tactics.tactic import NOT_NOW, Tactic
+
+
+@dataclass
+class LinearModel(Tactic):
+    name = "highs"
+    share: float = 1.0
+    length: float = 1.5  # the work that it is given; it grows
+    growth: float = 3.0
+    finished: bool = False
+
+    def __post_init__(self) -> None:
+        self.share *= self.search.linearity * self.search.favour
+
+    def applies(self) -> bool:
+        return self.search.memetic and self.search.is_linear
+
+    def cost(self) -> float:
+        """Its first turn is most often the whole search, and so costs less than any other way."""
+        if self.finished or self.search.context.evaluations_left < 2:
+            return NOT_NOW
+        return self.length if self.last_work else 0.0
+
+    def set_up(self) -> bool:
+        return self.search.set_up_core()
+
+    def take_turn(self) -> float:
+        search, context, core = self.search, self.search.context, self.search.core
+        x, rank = core.switches.rest, core.ranking(search.generator)
+        request = Request(x, *search.space[:2], Style.RELAXED, x != x, rank, x[None][:0])
+        if not (program := core.model(request, context)):
+            self.finished = True
+            return 0.0
+        cutoff = context.archive.best.objective if context.archive.feasible else np.inf
+        if program.columns.integer.any():
+            found = branch_and_cut(program, context, cutoff, self.length, thorough=True)
+        else:
+            found = dive(program, core.switches, context, np.inf, self.length)
+        self.length, self.finished = self.growth * self.length, found.finished
+        if found.points and not search.is_feasible(found.points[0]):
+            return settle(search, found.points[0][None])
+        x = np.reshape(found.points, (-1, len(x)))
+        reward = search.offer(x, context.record(x, np.arange(len(x)) == 0)) if len(x) else 0.0
+        context.is_exhausted = found.finished and context.archive.feasible
+        return reward

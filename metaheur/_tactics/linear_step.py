@@ -1,0 +1,139 @@
+"""One step on the linear core: make a linear model, solve it, and finish the point that it gives."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import NamedTuple
+
+import numpy as np
+
+from evominlp.metaheur._core.archive import margin
+from evominlp.metaheur._core.bandit import Bandits, Option
+from evominlp.metaheur._core.points import nearest_allowed, sample_uniformly
+from evominlp.metaheur._linear.branching import branch_and_cut
+from evominlp.metaheur._linear.core import Request
+from evominlp.metaheur._linear.diving import dive
+from evominlp.metaheur._linear.guesses import revived
+from evominlp.metaheur._linear.program import Found, Program
+from evominlp.metaheur._linear.relaxation import Relaxation
+from evominlp.metaheur._linear.view import Style
+from evominlp.metaheur._tactics.parts import LEAST_BUDGET
+from evominlp.metaheur._tactics.settling import settle
+from evominlp.metaheur._tactics.state import BEST_REWARD
+from evominlp.metaheur._tactics.tactic import NOT_NOW, Tactic
+from evominlp.translate._jit.arrays import Flags, Indices, Vector
+
+_GAIN = 1e-5  # relative, that a step must promise
+_OTHERS = 3  # members of the pool whose values a model may draw on
+import os, time
+NOBC = os.environ.get("NOBC")
+DEBUG = os.environ.get("DBG")
+
+
+class Engine(Enum):
+    DIVES = auto()
+    BRANCH_AND_CUT = auto()
+
+
+class Plan(NamedTuple):
+    x: Vector
+    lower: Vector
+    upper: Vector
+    near: Flags
+    style: Style
+    engine: Engine
+    work: float
+    parent: Indices | None = None  # the member of the pool that x is, which a point has to beat
+    elastic: Flags | None = None
+    tag: str = ""
+
+
+@dataclass
+class LinearStep(Tactic):
+    """What the tactics on the linear core share."""
+
+    bandits: Bandits = field(default_factory=Bandits)
+    scale_factors: tuple[float, float] = (0.3, 1.0)  # the range of DE's F
+    penalties: tuple[float, float] = (0.3, 30.0)  # for leaving a tangent; see `Request`
+    crossover: float = 0.5  # its CR
+
+    def __post_init__(self) -> None:
+        self.share *= self.search.linearity
+
+    def applies(self) -> bool:
+        return self.search.has_linear_core
+
+    def set_up(self) -> bool:
+        return self.search.set_up_core()
+
+    def _cost_of(self, work: float) -> float:
+        search = self.search
+        return work + search.core_work if search.context.evaluations_left >= LEAST_BUDGET else NOT_NOW
+
+    def _draw(self, name: str, options: Sequence[Option]) -> Option:
+        if NOBC and name == "engine": return Engine.DIVES
+        return self.bandits.draw(name, options, self.search.generator)
+
+    def _draw_style(self) -> Style:
+        return self._draw("style", list(Style)) if self.search.core.is_approximate else Style.RELAXED
+
+    def _step(self, plan: Plan) -> tuple[float, Found]:
+        """Returns the reward too."""
+        search, context, began = self.search, self.search.context, self.search.context.accounts.work
+        t0 = time.perf_counter()
+        reward, found, s = 0.0, Found([], True, None), "contradiction"
+        if program := search.core.model(self._request(plan), context):
+            t1, w1 = time.perf_counter(), context.accounts.work
+            cutoff = self._cutoff(plan, program)
+            if plan.engine is Engine.DIVES or not program.columns.integer.any():
+                found = dive(program, search.core.switches, context, cutoff, plan.work)
+            else:
+                found = branch_and_cut(program, context, cutoff, plan.work)
+            t2, w2 = time.perf_counter(), context.accounts.work
+            reward = self._finish(program, found.points[0], plan.parent) if found.points else 0.0
+            if DEBUG:
+                s = f"{program.matrix.shape} i{program.columns.integer.sum()} model {t1-t0:.3f}/{w1-began:.3f} solve {t2-t1:.3f}/{w2-w1:.3f} of {plan.work:.2f} settle {time.perf_counter()-t2:.3f}/{context.accounts.work-w2:.3f} fin={found.finished:d} cut {cutoff:.6g}"
+                if found.points:
+                    sc = context.scorer(found.points[0][None]); s += f" got {sc.objective[0]:.6g} v{sc.violation[0]:.1g}"
+        if DEBUG: print(f"  {context.monitor.seconds():.2f} {plan.tag} {plan.style.name} {plan.engine.name[:4]} {s} r{reward:.0f} best {context.archive.best.objective:.6g} v{context.archive.best.violation:.1g}")
+        self.bandits.account(context.accounts.work - began, 1.0 if reward >= BEST_REWARD else 0.15 * (reward > 0))
+        return reward, found
+
+    def _request(self, plan: Plan) -> Request:
+        search, generator, pool, x = self.search, self.search.generator, self.search.pool, plan.x
+        others = pool.x[generator.permutation(len(pool))[:_OTHERS]]
+        if plan.style is not Style.RELAXED:
+            x = revived(search.core, search.context, x, plan.lower < plan.upper)
+        if plan.style is Style.TRIAL and self._draw("mutating", (False, True)):
+            # DE's mutation and crossover, on the few variables that make the model nonlinear.
+            a, b = np.vstack([others, sample_uniformly(search.space, 2, generator)])[:2]
+            mutant = x + generator.uniform(*self.scale_factors) * (a - b)
+            if generator.random() < 0.5:
+                mutant = sample_uniformly(search.space, 1, generator)[0]
+            taken = search.cover & plan.near & (generator.random(len(x)) < self.crossover)
+            x = nearest_allowed(search.space, np.where(taken, mutant, x))
+        rank = search.core.ranking(generator)
+        penalty = np.inf
+        if plan.style is Style.TANGENT and search.context.problem.is_bilinear:
+            penalty = search.log_uniform(*self.penalties, 1)[0]
+        return Request(x, plan.lower, plan.upper, plan.style, plan.near, rank, others, plan.elastic, penalty)
+
+    def _cutoff(self, plan: Plan, program: Program) -> float:
+        """An inexact model flatters the parent too, and should not offer its integers again."""
+        search, columns = self.search, program.columns
+        if plan.parent is None:
+            return np.inf
+        infeasible, value = search.pool.keys[plan.parent[0]]
+        value = np.inf if infeasible else value
+        own = columns.integer & (program.places < len(plan.x))
+        if not program.is_exact and own.any():
+            bounds = (np.where(columns.integer, columns.start, side) for side in columns[:2])
+            same = Relaxation(program, search.context).solve(*bounds, value, plan.work)
+            value = same.objective if same else value
+        return value - margin(value, _GAIN) if value < np.inf else value
+
+    def _finish(self, program: Program, x: Vector, parent: Indices | None) -> float:
+        search, context = self.search, self.search.context
+        if program.is_exact and program.is_complete and search.is_feasible(x):
+            return search.offer(x[None], context.record(x[None], np.ones(1, bool)), parent)
+        return settle(search, x[None], parent)
