@@ -46,7 +46,9 @@ class Request(NamedTuple):
 
 def setup_work(problem: Problem) -> float:
     """About what it takes to make a LinearCore."""
-    return _SETUP_WORK + _SETUP_NODE_WORK * (len(problem.network.integer) + len(problem.network.users))
+    return _SETUP_WORK + _SETUP_NODE_WORK * (
+        len(problem.network.integer) + len(problem.network.users)
+    )
 
 
 class LinearCore:
@@ -58,7 +60,9 @@ class LinearCore:
         self._queue = new_queue(self.lifted.network)
         lifted, count = self.lifted, problem.variables
         self._root = Bounds(*(np.full(len(lifted.step), end) for end in (-np.inf, np.inf)))
-        self._root.lower[:count], self._root.upper[:count] = (s[:count] for s in problem.node_bounds)
+        self._root.lower[:count], self._root.upper[:count] = (
+            s[:count] for s in problem.node_bounds
+        )
         self._box = ranges = ranges_over_box(lifted.network, *(s[:count] for s in self._root))
         sums, most = upper_bounds_of_sums(lifted, problem.rows.equality, ranges)
         self._root.upper[sums] = most + _SLACK * (1 + np.abs(most))
@@ -67,7 +71,9 @@ class LinearCore:
         self.first_order = Evaluator(problem.first_order, LANES)
 
         def under(*terms: Indices) -> Flags:
-            return np.isin(np.arange(count), needed_nodes(lifted.network.graph, np.concatenate(terms)))
+            return np.isin(
+                np.arange(count), needed_nodes(lifted.network.graph, np.concatenate(terms))
+            )
 
         self.curved = under(lifted.curves, lifted.surfaces)  # per variable, like the next
         self.nonlinear = self.curved | under(lifted.results)
@@ -75,7 +81,7 @@ class LinearCore:
         # Only a variable that some row is linear in can be set by that row.
         self.set_by_rows = np.bincount(columns, problem.constant_entries & (rows > 0), count) > 0
         values = (self._root.upper - self._root.lower) / lifted.step
-        few = (values < FEW_VALUES - 0.5)
+        few = values < FEW_VALUES - 0.5
         # Whether it matters how the nonconvex terms are followed.
         self.is_approximate = len(lifted.surfaces) > 0 or not (
             few[lifted.arguments].all() and few[lifted.products[1:]].any(axis=0).all()
@@ -99,7 +105,10 @@ class LinearCore:
         """The variables, with the lower factor of each product made to fit its values in `nodes`."""
         triples, count = self.lifted.products, self._problem.variables
         w, u, v = np.where(rank[triples[1]] <= rank[triples[2]], triples, triples[[0, 2, 1]])
-        size, implied = (np.bincount(u, each, len(rank)) for each in (abs(nodes[v]), nodes[w] * np.sign(nodes[v])))
+        size, implied = (
+            np.bincount(u, each, len(rank))
+            for each in (abs(nodes[v]), nodes[w] * np.sign(nodes[v]))
+        )
         x = np.where(size > _NARROW, implied / size, nodes[: len(rank)])[:count]
         return np.clip(x, *self._problem.space[:2])
 
@@ -180,7 +189,9 @@ class LinearCore:
         ends = np.where(known & (bounds.lower <= bounds.upper), bounds, [[-np.inf], [np.inf]])
         cost = np.nan_to_num(np.bincount(terms.nodes, terms.weights, len(view.at)))
         lower, upper = np.where(view.free, ends, view.at)
-        columns = Columns(lower, upper, view.at, lifted.network.integer, cost, np.full(len(cost), -1))
+        columns = Columns(
+            lower, upper, view.at, lifted.network.integer, cost, np.full(len(cost), -1)
+        )
         return Draft(columns, float(np.nan_to_num(terms.offsets[0])))
 
     def _write_rows(self, draft: Draft, view: View, elastic: Flags | None, weights: Vector) -> None:

@@ -53,7 +53,10 @@ class Curves:
         # A term in a disjunct must not keep its argument from where it is undefined.
         defined = np.abs(heights) < _HUGE
         usable = defined | ~lifted.network.required[terms, None]
-        ends = (f.reduce(np.where(defined, heights, np.nan), 1, keepdims=True) for f in (np.fmin, np.fmax))
+        ends = (
+            f.reduce(np.where(defined, heights, np.nan), 1, keepdims=True)
+            for f in (np.fmin, np.fmax)
+        )
         heights = np.nan_to_num(np.clip(np.nan_to_num(heights), *ends))
         down, up = lifted.pressed_down[terms], lifted.pressed_up[terms]
         falls, rises = _slope_changes(grid, heights, usable)

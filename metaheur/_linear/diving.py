@@ -76,10 +76,10 @@ class _Dives:
 
     def _search(self, bounds: Bounds, root: Vertex | None) -> Vertex | None:
         """Returns the root's optimum after its cuts."""
-        if root and not self._context.archive.feasible and self._cutoff == np.inf:
-            if safe := self._rounded_up(root, np.inf):
-                self._found.append(safe.z)
-                self._cutoff, self._cutoff_given = safe.objective, True
+        needy = not self._context.archive.feasible and self._cutoff == np.inf
+        if root and needy and (safe := self._rounded_up(root, np.inf)):
+            self._found.append(safe.z)
+            self._cutoff, self._cutoff_given = safe.objective, True
         for _ in range(_CUT_ROUNDS):
             if not root or self._spent() > _CUT_SHARE * self._work:
                 break

@@ -53,7 +53,9 @@ class Draft:
         """One of the limits must be an array. The entries count these rows from zero."""
         lower, upper = np.broadcast_arrays(lower, upper)
         for rows, columns, weights in entries:
-            self._entries.append((self._height + rows, columns, np.broadcast_to(weights, len(rows))))
+            self._entries.append(
+                (self._height + rows, columns, np.broadcast_to(weights, len(rows)))
+            )
         self._limits.append((lower, upper))
         self._height += len(lower)
 

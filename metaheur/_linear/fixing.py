@@ -56,7 +56,10 @@ class Fixing:
 
     def __call__(self, bounds: Bounds, choices: Choices) -> Bounds | None:
         """New bounds. A choice that does not fit is passed over; if it is the first, None."""
-        (current, settled), visits = (Bounds(*map(np.copy, bounds)) for _ in "12"), self._queue.counts[3]
+        (current, settled), visits = (
+            (Bounds(*map(np.copy, bounds)) for _ in "12"),
+            self._queue.counts[3],
+        )
         fits = _narrow_in_turn(self._network, current, settled, self._queue, choices)
         self._context.spend(0, _VISIT_WORK * (self._queue.counts[3] - visits))
         return current if fits else None

@@ -43,17 +43,24 @@ def write_products(
     if view.style is Style.TRIAL:
         draft.loose[lifted.results] = False
     w, u, v = triples[:, tangent]
-    slopes = np.where((values == 1) | held | (view.style is Style.TRIAL), 0.0, view.at[triples[2]])[tangent]
+    slopes = np.where((values == 1) | held | (view.style is Style.TRIAL), 0.0, view.at[triples[2]])[
+        tangent
+    ]
     offsets = -slopes * view.at[u]
     terms = [(1.0, w), (-view.at[u], v), (-slopes, u)]
     if view.penalty < np.inf:
-        price, most = view.penalty * np.abs(own.cost).max(), np.where(values[tangent] > 1, np.inf, 0.0)
+        price, most = (
+            view.penalty * np.abs(own.cost).max(),
+            np.where(values[tangent] > 1, np.inf, 0.0),
+        )
         terms += [(sign, draft.add_columns(0 * most, most, False, price)) for sign in (1.0, -1.0)]
     draft.add_each(offsets, offsets, *terms)
     chosen = (values == 2) | enveloped
     _write_envelopes(lifted, draft, view, triples[:, chosen], lifted.results[chosen])
     if (chosen := listed | held & near).any():
-        _write_levels(draft, view, triples[:, chosen], _levels(lifted, view, triples[1, chosen], generator))
+        _write_levels(
+            draft, view, triples[:, chosen], _levels(lifted, view, triples[1, chosen], generator)
+        )
 
 
 def _write_envelopes(
@@ -67,7 +74,9 @@ def _write_envelopes(
             draft.add_each(-np.inf, sign * p * q, (sign * q, u), (sign * p, v), (-sign, w))
 
 
-def _levels(lifted: Lifted, view: View, factors: IndexMatrix, generator: np.random.Generator) -> Matrix:
+def _levels(
+    lifted: Lifted, view: View, factors: IndexMatrix, generator: np.random.Generator
+) -> Matrix:
     """For each distinct factor: its value, its bounds, its values elsewhere, and some near by."""
     nodes = np.unique(factors)
     at, lower, upper, step = (

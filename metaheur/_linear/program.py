@@ -68,7 +68,9 @@ class Program:
         z[self.places] = np.clip(values, columns.lower, columns.upper)
         return z
 
-    def found(self, solutions: list[Vector], finished: bool, relaxed: Vector | None = None) -> Found:
+    def found(
+        self, solutions: list[Vector], finished: bool, relaxed: Vector | None = None
+    ) -> Found:
         """For solutions in the order in which they were met, each better than the last."""
         values = [self.values(each) for each in solutions[::-1]]
         relaxed = None if relaxed is None else self.values(relaxed, False)[: self._variables]
@@ -99,11 +101,15 @@ def _tighten(
     weights[loose] = new
 
 
-def _merged(matrix: "csr_array", lower: Vector, upper: Vector) -> tuple["csr_array", Vector, Vector]:
+def _merged(
+    matrix: "csr_array", lower: Vector, upper: Vector
+) -> tuple["csr_array", Vector, Vector]:
     """Rows that are equal or opposite become one, as the two sides of a disjunct's equality do."""
     marks = matrix @ np.random.default_rng(0).uniform(1.0, 2.0, matrix.shape[1])
     _, first, group = np.unique(np.abs(marks), return_index=True, return_inverse=True)
-    lower, upper = np.where((marks < 0) == (marks[first[group]] < 0), [lower, upper], [-upper, -lower])
+    lower, upper = np.where(
+        (marks < 0) == (marks[first[group]] < 0), [lower, upper], [-upper, -lower]
+    )
     least, most = lower[first], upper[first]
     np.maximum.at(least, group, lower)
     np.minimum.at(most, group, upper)

@@ -32,7 +32,9 @@ class Effort:
 
         So a dear turn waits until cheaper tactics have had as much work. None if no cost is finite.
         """
-        ends = {name: self.debt[name] + 0.5 * cost / self.rate[name] for name, cost in costs.items()}
+        ends = {
+            name: self.debt[name] + 0.5 * cost / self.rate[name] for name, cost in costs.items()
+        }
         chosen = min(ends, key=ends.__getitem__, default=None)
         if chosen is None or ends[chosen] == math.inf:
             return None

@@ -12,9 +12,7 @@ from evominlp.translate._jit.arrays import Flags, Matrix
 
 _LEAST_VARIABLES, _LEAST_INTEGERS = 100, 20  # a smaller problem is searched whole
 # A part is searched from its parents, and by the tactics that are quick to start.
-_LEFT_OUT = frozenset(
-    {"extremes", "sample", "de", "pso", "cross", "library"}
-)
+_LEFT_OUT = frozenset({"extremes", "sample", "de", "pso", "cross", "library"})
 
 
 @dataclass

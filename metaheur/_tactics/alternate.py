@@ -59,11 +59,16 @@ class Alternate(Tactic):
         if self.last_work and len(search.pool) and generator.random() < self.from_pool:
             parent = search.pool.choose(1, generator, self.greed)
             fresh = generator.random(len(search.cover)) < search.log_uniform(*self.shaken, 1)
-            x = np.where(fresh, sample_uniformly(search.space, 1, generator)[0], search.pool.x[parent[0]])
+            x = np.where(
+                fresh, sample_uniformly(search.space, 1, generator)[0], search.pool.x[parent[0]]
+            )
         else:
             _, x = self._solved(search.core.switches.rest, Style.RELAXED, rank, np.inf)
         for step in range(1, self.steps + 1):
-            before, (design, x) = x, self._solved(x, Style.TANGENT, rank, penalty * self.growth**step)
+            before, (design, x) = (
+                x,
+                self._solved(x, Style.TANGENT, rank, penalty * self.growth**step),
+            )
             ending = context.monitor.halt[0] or context.evaluations_left < LEAST_BUDGET / 2
             ending = ending or step == self.steps or np.allclose(x, before)
             if ending or step % self.between_designs == 0:
@@ -72,12 +77,16 @@ class Alternate(Tactic):
                 break
         return reward
 
-    def _solved(self, x: Vector, style: Style, rank: Vector, penalty: float) -> tuple[Vector, Vector]:
+    def _solved(
+        self, x: Vector, style: Style, rank: Vector, penalty: float
+    ) -> tuple[Vector, Vector]:
         """The LP's point, which meets the linear rows; and that point made to fit. Or else x."""
         search, everywhere = self.search, np.ones(len(x), bool)
         request = Request(x, *search.space[:2], style, everywhere, rank, x[None][:0], None, penalty)
         program = search.core.model(request, search.context)
-        found = program and dive(program, search.core.switches, search.context, np.inf, self.lp_work)
+        found = program and dive(
+            program, search.core.switches, search.context, np.inf, self.lp_work
+        )
         if not found or found.nodes is None:
             return x, x
         return found.points[0], search.core.fitted(found.nodes, rank)

@@ -1,4 +1,4 @@
-"""One step on the linear core: make a linear model, solve it, and finish the point that it gives."""
+"""One step on the linear core: make a linear model, solve it, and finish its point."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -24,10 +24,8 @@ from evominlp.metaheur._tactics.tactic import NOT_NOW, Tactic
 from evominlp.translate._jit.arrays import Flags, Indices, Vector
 
 _GAIN = 1e-5  # relative, that a step must promise
+_LESSER_SUCCESS = 0.15  # for a gain in the pool, against 1 for a new best
 _OTHERS = 3  # members of the pool whose values a model may draw on
-import os, time
-NOBC = os.environ.get("NOBC")
-DEBUG = os.environ.get("DBG")
 
 
 class Engine(Enum):
@@ -45,7 +43,6 @@ class Plan(NamedTuple):
     work: float
     parent: Indices | None = None  # the member of the pool that x is, which a point has to beat
     elastic: Flags | None = None
-    tag: str = ""
 
 
 @dataclass
@@ -68,35 +65,33 @@ class LinearStep(Tactic):
 
     def _cost_of(self, work: float) -> float:
         search = self.search
-        return work + search.core_work if search.context.evaluations_left >= LEAST_BUDGET else NOT_NOW
+        return (
+            work + search.core_work if search.context.evaluations_left >= LEAST_BUDGET else NOT_NOW
+        )
 
-    def _draw(self, name: str, options: Sequence[Option]) -> Option:
-        if NOBC and name == "engine": return Engine.DIVES
-        return self.bandits.draw(name, options, self.search.generator)
+    def _draw(
+        self, name: str, options: Sequence[Option], odds: Sequence[float] | None = None
+    ) -> Option:
+        return self.bandits.draw(name, options, self.search.generator, odds)
 
     def _draw_style(self) -> Style:
-        return self._draw("style", list(Style)) if self.search.core.is_approximate else Style.RELAXED
+        return (
+            self._draw("style", list(Style)) if self.search.core.is_approximate else Style.RELAXED
+        )
 
     def _step(self, plan: Plan) -> tuple[float, Found]:
         """Returns the reward too."""
-        search, context, began = self.search, self.search.context, self.search.context.accounts.work
-        t0 = time.perf_counter()
-        reward, found, s = 0.0, Found([], True, None), "contradiction"
+        search, context = self.search, self.search.context
+        began, reward, found = context.accounts.work, 0.0, Found([], True)
         if program := search.core.model(self._request(plan), context):
-            t1, w1 = time.perf_counter(), context.accounts.work
             cutoff = self._cutoff(plan, program)
             if plan.engine is Engine.DIVES or not program.columns.integer.any():
                 found = dive(program, search.core.switches, context, cutoff, plan.work)
             else:
                 found = branch_and_cut(program, context, cutoff, plan.work)
-            t2, w2 = time.perf_counter(), context.accounts.work
             reward = self._finish(program, found.points[0], plan.parent) if found.points else 0.0
-            if DEBUG:
-                s = f"{program.matrix.shape} i{program.columns.integer.sum()} model {t1-t0:.3f}/{w1-began:.3f} solve {t2-t1:.3f}/{w2-w1:.3f} of {plan.work:.2f} settle {time.perf_counter()-t2:.3f}/{context.accounts.work-w2:.3f} fin={found.finished:d} cut {cutoff:.6g}"
-                if found.points:
-                    sc = context.scorer(found.points[0][None]); s += f" got {sc.objective[0]:.6g} v{sc.violation[0]:.1g}"
-        if DEBUG: print(f"  {context.monitor.seconds():.2f} {plan.tag} {plan.style.name} {plan.engine.name[:4]} {s} r{reward:.0f} best {context.archive.best.objective:.6g} v{context.archive.best.violation:.1g}")
-        self.bandits.account(context.accounts.work - began, 1.0 if reward >= BEST_REWARD else 0.15 * (reward > 0))
+        success = 1.0 if reward >= BEST_REWARD else _LESSER_SUCCESS * (reward > 0)
+        self.bandits.account(context.accounts.work - began, success)
         return reward, found
 
     def _request(self, plan: Plan) -> Request:
@@ -116,7 +111,9 @@ class LinearStep(Tactic):
         penalty = np.inf
         if plan.style is Style.TANGENT and search.context.problem.is_bilinear:
             penalty = search.log_uniform(*self.penalties, 1)[0]
-        return Request(x, plan.lower, plan.upper, plan.style, plan.near, rank, others, plan.elastic, penalty)
+        return Request(
+            x, plan.lower, plan.upper, plan.style, plan.near, rank, others, plan.elastic, penalty
+        )
 
     def _cutoff(self, plan: Plan, program: Program) -> float:
         """An inexact model flatters the parent too, and should not offer its integers again."""

@@ -33,7 +33,9 @@ class Orders:
             self._seeds = np.bincount(jacobian.columns, missed[row_of(jacobian)], len(x)) > 0
         self._axes, self.unlabelled = [], np.zeros(len(x), bool)
         if self._labels is not None:
-            axes, positions = (each[self.decisions[self._labels.variables]] for each in self._labels[1:])
+            axes, positions = (
+                each[self.decisions[self._labels.variables]] for each in self._labels[1:]
+            )
             self._axes = [
                 int(axis)
                 for axis in np.flatnonzero(np.bincount(axes) >= _LEAST_COVER * self.decisions.sum())
@@ -44,7 +46,9 @@ class Orders:
             self.unlabelled = integer & (np.bincount(self._labels.variables, indexed, len(x)) == 0)
             self.unlabelled &= indexed.any() and self.unlabelled.sum() <= _FEW
         self.kinds: list[str | int] = ["rows", "relaxation", "mate", *self._axes]
-        self.kinds += ["two axes"] * (len(self._axes) > 1) + ["switch"] * bool(core.switches.binary.any())
+        self.kinds += ["two axes"] * (len(self._axes) > 1) + ["switch"] * bool(
+            core.switches.binary.any()
+        )
 
     def of_kind(self, kind: str | int) -> tuple[Vector, Flags]:
         """The rank of each variable, and the binaries that must take their other value."""

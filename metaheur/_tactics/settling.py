@@ -70,7 +70,7 @@ def _mended(search: SearchState, x: Vector, rank: Vector | None) -> Vector | Non
 def _solve_what_is_alive(
     search: SearchState, x: Vector, parent: Indices | None, most: float
 ) -> tuple[float, float]:
-    """The reward; and what the solve would take, if that is more than `most`, so that it was left."""
+    """The reward; and the work of a solve that was left because it takes more than `most`."""
     bounds = search.rounding.bounds_with(x, np.ones(len(search.integers), bool))
     if (part := part_within(search, x, bounds)) is None:
         return 0.0, 0.0

@@ -48,7 +48,15 @@ class Skeleton(LinearStep):
         self.turns += 1
         if drawn and search.core.switches.binary.any():
             lower, upper = self._with_a_structure()
-        plan = Plan(x, lower, upper, np.ones(len(x), bool), style, engine, self._length() * (1 if engine is Engine.DIVES else 2), tag=f"SKEL {drawn}")
+        plan = Plan(
+            x,
+            lower,
+            upper,
+            np.ones(len(x), bool),
+            style,
+            engine,
+            self._length() * (1 if engine is Engine.DIVES else 2),
+        )
         reward, found = self._step(plan)
         search.relaxed = search.relaxed if found.relaxed is None else found.relaxed
         self.patience *= 1.0 if found.finished else self.growth
@@ -62,7 +70,9 @@ class Skeleton(LinearStep):
         # Switches of equal influence are one option of like disjunctions, and take the lead.
         leading = influence == influence[generator.choice(np.flatnonzero(outer))]
         turned = leading & (generator.random(len(outer)) < generator.uniform(0.3, 1.2))
-        wanted = np.where(turned, search.space.lower + search.space.upper - switches.rest, switches.rest)
+        wanted = np.where(
+            turned, search.space.lower + search.space.upper - switches.rest, switches.rest
+        )
         priority = np.where(outer, generator.random(len(outer)) - turned, np.inf)
         lower, upper = search.space.lower[None].copy(), search.space.upper[None].copy()
         search.rounding(wanted[None], priority[None, search.integers], lower, upper)

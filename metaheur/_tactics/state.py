@@ -56,7 +56,9 @@ class SearchState:
         # What is made only when a tactic needs it, and the work that this will take.
         self.core_work = setup_work(problem)
         self._ordering_work = _ORDERING_WORK * (len(problem.rows.jacobian.columns) + 1)
-        self._batch_work = _ROUNDS_OF_BATCH * least_round_work(problem) if settings.polish else np.inf
+        self._batch_work = (
+            _ROUNDS_OF_BATCH * least_round_work(problem) if settings.polish else np.inf
+        )
         self.settle_work = _SETTLE_WORK * len(problem.rows.jacobian.columns)  # the next, and all
         self.settled_work = 0.0
         self.relaxed: Vector | None = None  # the optimum of the whole model's LP relaxation
@@ -108,7 +110,9 @@ class SearchState:
     @functools.cached_property
     def linearity(self) -> float:
         """A factor on the shares of the tactics that rely on it; 1 for a usual model."""
-        return float(np.clip(_USUAL_COVER * len(self.cover) / (self.cover.sum() + 1e-9), *_LINEARITY))
+        return float(
+            np.clip(_USUAL_COVER * len(self.cover) / (self.cover.sum() + 1e-9), *_LINEARITY)
+        )
 
     @functools.cached_property
     def has_linear_core(self) -> bool:
@@ -117,7 +121,9 @@ class SearchState:
             return False
         mixed = len(self.integers) > 0 or problem.is_bilinear
         few = len(problem.hessian.columns) <= _MOST_TERMS * problem.variables
-        return (mixed and few and self.linearity > _LEAST_LINEARITY) or (problem.has_hessian and self.linearity > 1)
+        return (mixed and few and self.linearity > _LEAST_LINEARITY) or (
+            problem.has_hessian and self.linearity > 1
+        )
 
     def is_feasible(self, x: Vector) -> bool:
         return bool(self.context.scorer(x[None]).violation[0] <= self.context.archive.tolerance)

@@ -7,7 +7,6 @@ import numpy as np
 
 from evominlp.metaheur._tactics.linear_step import Engine, LinearStep, Plan
 from evominlp.metaheur._tactics.orders import Orders
-from evominlp.metaheur._tactics.state import BEST_REWARD
 from evominlp.metaheur._tactics.tactic import NOT_NOW
 from evominlp.translate._jit.arrays import Flags, Vector
 
@@ -17,10 +16,12 @@ class Subplant(LinearStep):
     name = "subplant"
     on_a_part = True
     share: float = 6.0
-    greeds: tuple[float, ...] = (100.0, 2.0)
-    aim: float = 0.03  # the work of a step; it grows while steps gain nothing
-    least_aim: float = 0.03
-    growths: tuple[float, float] = (0.7, 1.07)  # after a new best, and after any other step
+    least_work: float = 0.03  # of a step
+    lengthening: float = 0.08  # of the work that has been spent on its parent in vain
+    greed: float = 1.5  # a power of a parent's rank, by which that work is weighed
+    benefit_of_doubt: float = 0.15  # work
+    kicking: float = 0.5  # work in vain, after which half of the switches are turned at any price
+    in_vain: dict[float, float] = field(default_factory=dict)  # by a member's value in the pool
     first_size: float = 0.05  # the share of the decisions that is set free
     # What each choice adds to the logarithm of that. They adapt, so that most steps just finish.
     sizes: dict[str, float] = field(default_factory=dict)
@@ -29,31 +30,39 @@ class Subplant(LinearStep):
         return self.search.has_linear_core and len(self.search.integers) > 0
 
     def cost(self) -> float:
-        return self._cost_of(self.aim) if len(self.search.pool) else NOT_NOW
+        return self._cost_of(self._next()[1]) if len(self.search.pool) else NOT_NOW
 
     def take_turn(self) -> float:
         search, space, accounts = self.search, self.search.space, self.search.context.accounts
         began, generator = accounts.work, search.generator
-        parent = search.pool.choose(1, generator, self._draw("greed", self.greeds))
+        member, aim = self._next()
+        parent, value = np.array([member]), search.pool.keys[member][1]
         x = search.pool.x[parent[0]].copy()
         elastic = None if search.pool.is_feasible(parent[0]) else self._missed_rows(x)
         orders = Orders(search, x, elastic)
-        kind, engine = self._draw("kind", orders.kinds), self._draw("engine", list(Engine))
+        kind, engine = (
+            self._draw("kind", orders.kinds),
+            self._draw("engine", list(Engine), (1.0, 4.0)),
+        )
         # Whatever is on may be set free as well, so that it can make way for what is new.
         support = self._draw("support", (True, False))
         order, turned = orders.of_kind(kind)
 
         choices = str(kind), engine.name, f"support {support}"
         ranks = np.sort(order[orders.decisions])
-        size = (10 + self.first_size * len(ranks)) * (self.aim / self.least_aim) ** 0.5
+        size = (10 + self.first_size * len(ranks)) * (aim / self.least_work) ** 0.5
         size *= np.exp(sum(self.sizes.get(each, 0.0) for each in choices))
         near = order <= ranks[min(int(size), len(ranks) - 1)]
         free = near | orders.unlabelled | (orders.on & support & (order < np.inf))
         free = search.core.switches.with_partners(free & space.integer, x) | ~space.integer
         ends = np.where(turned, space.lower + (x == space.lower), x)
         lower, upper = np.where(free & ~turned, space[:2], ends)
-        work = self.aim * (1 if engine is Engine.DIVES else 2)
-        plan = Plan(x, lower, upper, near, self._draw_style(), engine, work, parent, elastic, f"{kind} {support} n{size:.0f}")
+        work = aim * (1 if engine is Engine.DIVES else 2)
+        in_vain = self.in_vain.get(value, 0.0)
+        # A move that must gain at once cannot lead to a plant of another kind.
+        kicked = turned.any() and generator.random() < in_vain / (in_vain + self.kicking)
+        parent = None if kicked and elastic is None else parent
+        plan = Plan(x, lower, upper, near, self._draw_style(), engine, work, parent, elastic)
         reward, found = self._step(plan)
 
         change = np.clip(0.5 * np.log(work / (accounts.work - began)), 0.1, 0.9)
@@ -62,10 +71,21 @@ class Subplant(LinearStep):
         if (change > 0 and size < len(ranks)) or (change < 0 and size > 2):
             for each in choices:
                 self.sizes[each] = self.sizes.get(each, 0.0) + float(change) / len(choices)
-        # A step that was over at once says little about whether the next should be longer.
-        growth = self.growths[1] ** min((accounts.work - began) / work, 1.0)
-        self.aim = max(self.aim * (self.growths[0] if reward >= BEST_REWARD else growth), self.least_aim)
+        # A parent that has been bettered is of no more interest.
+        spent = accounts.work - began
+        bettered = parent is not None and search.pool.keys[member][1] == value and reward > 0
+        self.in_vain[value] = in_vain + spent + bettered * 10 * self.kicking
+        self.in_vain = {key: self.in_vain.get(key, 0.0) for _, key in search.pool.keys}
         return reward
+
+    def _next(self) -> tuple[int, float]:
+        """The member of the pool whose turn it is, and the work for its step."""
+        pool = self.search.pool
+        members = pool.ranking()
+        in_vain = np.array([self.in_vain.get(pool.keys[k][1], 0.0) for k in members])
+        claims = (in_vain + self.benefit_of_doubt) * np.arange(1, len(members) + 1) ** self.greed
+        rank = int(np.argmin(claims))
+        return int(members[rank]), self.least_work + self.lengthening * in_vain[rank]
 
     def _missed_rows(self, x: Vector) -> Flags | None:
         context = self.search.context

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 from evominlp.metaheur._tactics.alternate import Alternate
-from evominlp.metaheur._tactics.linear_model import LinearModel
 from evominlp.metaheur._tactics.anneal import Anneal
 from evominlp.metaheur._tactics.breed import Breed
 from evominlp.metaheur._tactics.cross import Cross
@@ -12,6 +11,7 @@ from evominlp.metaheur._tactics.extremes import Extremes
 from evominlp.metaheur._tactics.flip import Flip
 from evominlp.metaheur._tactics.given_start import GivenStart
 from evominlp.metaheur._tactics.library import Library
+from evominlp.metaheur._tactics.linear_model import LinearModel
 from evominlp.metaheur._tactics.sample import Sample
 from evominlp.metaheur._tactics.shake import Shake
 from evominlp.metaheur._tactics.skeleton import Skeleton

@@ -26,7 +26,9 @@ class _Plant:
         return {key: self.rng.uniform(low, high) for key in keys}
 
     def distances(self, first, second):
-        here, there = ({k: (self.rng.random(), self.rng.random()) for k in s} for s in (first, second))
+        here, there = (
+            {k: (self.rng.random(), self.rng.random()) for k in s} for s in (first, second)
+        )
         return {(a, b): math.dist(here[a], there[b]) for a in first for b in second}
 
     def curve(self, function, count, most):
@@ -127,7 +129,9 @@ def campaigns(products, lines, periods, seed=0, twin=False):
     m.stock = pyo.Var(m.products, m.periods, bounds=(0, 40))
     m.bought = pyo.Var(m.products, m.periods, bounds=lambda m, p, t: (0, demand[p, t]))
     m.runs, m.stands = Disjunct(m.products, m.lines, m.periods), Disjunct(m.lines, m.periods)
-    m.task = Disjunction(m.lines, m.periods, rule=lambda m, u, t: [*m.runs[:, u, t], m.stands[u, t]])
+    m.task = Disjunction(
+        m.lines, m.periods, rule=lambda m, u, t: [*m.runs[:, u, t], m.stands[u, t]]
+    )
     cost = 0
     for u, t in m.lines * m.periods:
         require(m.stands[u, t], sum(m.batches[:, u, t]) == 0)

@@ -47,7 +47,7 @@ class _Probe(NamedTuple):
 def implications(
     network: Network, root: Bounds, binaries: Indices, wanted: Flags
 ) -> tuple[Implications, int]:
-    """As many for the wanted nodes as a limited effort finds, and that effort in operands visited."""
+    """As many for the wanted nodes as a limited effort finds; and the operands visited."""
     room = max(_PER_NODE * int(wanted.sum()), _LEAST_ROOM)
     found = Implications(*(np.zeros(room, kind) for kind in (int, float, int, float, float)))
     effort = max(_PASSES * len(network.users), _LEAST_EFFORT)

@@ -131,7 +131,9 @@ def _steps(network: Network, multiplies: Flags) -> Vector:
     for _ in range(_NESTING):
         regular = sums & (np.bincount(owners, ~(even & whole[graph.operands]), len(whole)) == 0)
         regular &= least < np.inf
-        whole |= multiplies & whole[a] & whole[b] | regular & (least == 1) & (graph.numbers % 1 == 0)
+        whole |= multiplies & whole[a] & whole[b] | regular & (least == 1) & (
+            graph.numbers % 1 == 0
+        )
     return np.where(regular, least, whole * 1.0)
 
 
@@ -146,4 +148,6 @@ def _sampled(values: Evaluator, box: Matrix) -> tuple[Vector, Vector]:
         rises, falls = rises + (sag > noise).sum(axis=1), falls + (sag < -noise).sum(axis=1)
         chords = chords + np.isfinite(sag).sum(axis=1)
         reach = np.maximum(reach, np.abs(np.where(np.isfinite(p), p, 0.0)).max(axis=1))
-    return (np.sign(rises) - np.sign(falls)) * (np.asarray(chords) >= _LEAST_CHORDS), np.array(reach)
+    return (np.sign(rises) - np.sign(falls)) * (np.asarray(chords) >= _LEAST_CHORDS), np.array(
+        reach
+    )
