@@ -47,6 +47,7 @@ from ._single.roots import RootFinder as RootFinder
 from ._verification.divergence import Escape as Escape
 from ._verification.divergence import find_escape as find_escape
 from ._verification.expansion import Site as Site
+from ._verification.idle_units import without_idle_units as without_idle_units
 from ._verification.integer_steps import better_steps as better_steps
 from ._verification.optimality import Multipliers as Multipliers
 from ._verification.optimality import first_order_test as first_order_test

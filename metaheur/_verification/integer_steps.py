@@ -15,7 +15,7 @@ _MISS = 1e-9  # of a row's terms, by which a step may miss it
 
 
 def better_steps(
-    site: Site, x: Vector, steps: list[tuple[int, float]], judged: Flags, miss: float = _MISS
+    site: Site, x: Vector, steps: list[tuple[int, float]], judged: Flags
 ) -> Iterator[Vector]:
     """The points that are better and meet the `judged` outputs, best first.
 
@@ -24,7 +24,7 @@ def better_steps(
     """
     at = site.expand(x)
     allowed = site.violations(at.values) + site.terms(
-        at, miss * site.own_sizes(x) + ROUNDING * np.abs(x)
+        at, _MISS * site.own_sizes(x) + ROUNDING * np.abs(x)
     )
     margin = 8 * ROUNDING * abs(at.values[0]) + _GAIN * site.terms(at, site.own_sizes(x))[0]
     found, steps = [], _hopeful(site, at, steps, np.where(judged, allowed, np.inf))

@@ -7,7 +7,6 @@ import numpy as np
 from evominlp._checking.evaluation import Evaluation
 from evominlp._options import Options
 from evominlp._solving.points import Point, check
-from evominlp._solving.switches import Switches
 from evominlp._solving.unreduced import Multipliers, Unreduced
 from evominlp.metaheur import (
     Escape,
@@ -17,6 +16,7 @@ from evominlp.metaheur import (
     first_order_test,
     project,
     sharpen,
+    without_idle_units,
 )
 from evominlp.translate import Vector, is_bounded_below
 
@@ -25,6 +25,7 @@ _TRACE = 1e-4  # of its usual size: below it, the search's own accuracy says lit
 _PROBES = 2  # points, in the first-order test of a black box
 _EXACT = 1e-12  # of a row's terms
 _SAME = 1e-6  # a relative change that no design turns on
+_IDLE = 1e-6  # of what a switch could let through
 _MOST_NUDGES, _NUDGING_WORK = 300, 50_000  # the work is nudges times the nodes of the model
 
 
@@ -45,7 +46,6 @@ class Finisher:
         self._repairing = not options["preset"]  # a published method is shown as it ends
         self._improving = self._repairing and options["polish"]
         self._stepping = options["method"] != "local"
-        self._switches = Switches(unreduced)
         self._blunt: Vector | None = None  # a point that could not be sharpened
         self._latest = np.zeros(0), Evaluation()
         self.evaluations = 0
@@ -80,7 +80,7 @@ class Finisher:
 
     def finished(self, start: Finished) -> Finished:
         """For a feasible point: made exact if it can be, and with its verdict."""
-        result = start
+        result = self.without_idle_units(start)
         while True:
             result = result if result.multipliers else self._first_order(result)
             try:
@@ -89,15 +89,10 @@ class Finisher:
                 return result._replace(multipliers=None)
             if better is None:
                 break
-            # Dropping a unit that does nothing is no search, and needs no budget.
-            searching = self._improving and self.evaluations < self._budget
-            if not (
-                searching
-                or (self._improving and self._switches.is_dropped(result.point.x, better.x))
-            ):
+            if not (self._improving and self.evaluations < self._budget):
                 result = result._replace(multipliers=None)
                 break
-            self.evaluations += searching
+            self.evaluations += 1
             result = self.without_idle_units(Finished(better, leaning=self._leaning(better)))
             if self._site.leaning_rows(better.x)[~self._unreduced.users_own_outputs].any():
                 return Finished(better)  # the auxiliary columns have not followed the step
@@ -198,13 +193,17 @@ class Finisher:
         return None
 
     def without_idle_units(self, found: Finished) -> Finished:
-        """For an alternative, which must not be another design with something paid for on top."""
-        cleaning = self._improving and self._stepping and self._unreduced.has_objective
-        x = self._switches.without_idle(found.point.x) if cleaning else found.point.x
-        if x is found.point.x:
-            return found
-        cleaned = self.repaired(x, True)
-        return cleaned if cleaned.point.feasible else found
+        """This is no search, so it is done whatever is left of the time and the evaluations."""
+        unreduced = self._unreduced
+        if self._improving and self._stepping and unreduced.has_objective:
+            # Where a trace of flow cannot be projected away, its unit has to stay.
+            for trace in _IDLE, 0.0:
+                x = without_idle_units(self._site, found.point.x, trace)
+                if x is found.point.x:
+                    break
+                if (cleaned := self.repaired(x, True)).point.feasible:
+                    return cleaned
+        return found
 
     def _with_escape(self, result: Finished) -> Finished:
         unreduced = self._unreduced

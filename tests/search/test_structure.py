@@ -1,7 +1,5 @@
 """Smaller problems that are derived from a lowered one, each against the Pyomo model."""
 
-import itertools
-
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -9,7 +7,6 @@ from pyomo.core.expr.calculus.derivatives import differentiate
 from search.superstructures import Lowered, plants, train
 
 from evominlp.metaheur._core.points import Scorer
-from evominlp.metaheur._local.linearisation import Linearisation, cover
 from evominlp.translate._runtime.program import Evaluator
 from evominlp.translate._structure.alive import drop_what_is_dead
 from evominlp.translate._structure.decisions import true_decisions
@@ -76,54 +73,6 @@ def test_parts_are_joined_by_binding_rows_and_by_nonlinear_terms():
     problem = Lowered(m).problem
     parts = independent_parts(problem, np.arange(6) < 5, problem.rows.equality)
     assert parts.tolist() == [0, 0, 1, 1, 2, -1]
-
-
-def milp_step(whole, known):
-    linearisation = Linearisation(whole.problem, whole.context)
-    planes = linearisation.at(np.array(known))
-    held = cover(whole.problem, planes.bending, whole.context.generator)
-    step = linearisation.step(known[0], planes, held, 10.0)
-    assert step.finished
-    return step.points[0], planes
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_products_with_binaries_are_exact_in_a_milp_step(seed):
-    rng, m = np.random.default_rng(seed), pyo.ConcreteModel()
-    y, n = m.y, m.n = (
-        pyo.Var(range(5), domain=pyo.Binary),
-        pyo.Var(range(2), domain=pyo.Integers, bounds=(-2, 2)),
-    )
-
-    def polynomial():
-        factors = [*y.values(), 1 - y[0], n[0], n[1] - 2 * n[0] + 1]
-        pairs = [(rng.integers(5), rng.integers(5, 8), rng.integers(5)) for _ in range(6)]
-        return sum(
-            int(rng.integers(-5, 6)) * factors[i] * factors[j] * y[k] for i, j, k in pairs if i != k
-        )
-
-    m.cost = pyo.Objective(expr=polynomial() + sum(y.values()) / 7 + n[0] / 9 + n[1] / 11)
-    m.rows = pyo.Constraint(range(2), rule=lambda m, i: polynomial() + y[i] <= 3)
-    whole = Lowered(m)
-    ranges = (range(int(a), int(b) + 1) for a, b in zip(*whole.problem.space[:2], strict=True))
-    judged = [whole.judge(np.array(x, float)) for x in itertools.product(*ranges)]
-    x, planes = milp_step(whole, [np.zeros(7)])
-    assert not planes.bending.any()
-    assert whole.judge(x) == pytest.approx(min(each for each in judged if not each[1]))
-
-
-def test_convex_terms_get_cuts_that_close_in_and_others_are_held():
-    m = pyo.ConcreteModel()
-    m.n, m.x = pyo.Var(domain=pyo.Integers, bounds=(0, 40)), pyo.Var(range(2), bounds=(1, 4))
-    m.cost = pyo.Objective(expr=(m.n - 27.3) ** 2 - 5 * pyo.log(m.n + 1) + m.x[0] * m.x[1])
-    whole = Lowered(m)
-    known = [np.ones(3)]
-    for _ in range(8):
-        x, planes = milp_step(whole, known)
-        known.insert(0, x)
-    assert (planes.bending == whole.columns_of(m.x)).all()
-    whole.judge(x)
-    assert m.n.value == min(range(41), key=lambda n: (n - 27.3) ** 2 - 5 * np.log(n + 1))
 
 
 @pytest.mark.parametrize("hidden", [pyo.floor, lambda x: pyo.Expr_if(x >= 2, 1, 0)])

@@ -16,7 +16,6 @@ from evominlp.metaheur._local.subproblem import Subproblem
 from evominlp.metaheur._parallel import sizing
 from evominlp.metaheur._search import island
 from evominlp.metaheur._tactics.flip import Flip
-from evominlp.metaheur._tactics.skeleton import Skeleton
 from evominlp.metaheur._tactics.tactic import Tactic
 from evominlp.translate import lower
 
@@ -107,11 +106,7 @@ def test_a_broken_local_solver_costs_one_candidate(monkeypatch, minimize, cause)
 
 
 def test_a_broken_milp_solver_costs_its_own_turns(monkeypatch):
-    run = highspy.Highs.run
-    monkeypatch.setattr(
-        highspy.Highs, "run", lambda s: fail() if s.getLp().integrality_ else run(s)
-    )
-    monkeypatch.setattr(Skeleton, "is_ready", lambda self: self.search.turns > 1)
+    monkeypatch.setattr(highspy.Highs, "run", fail)
     model = plants(50)
     result = evominlp.solve(model, threads=1, max_evaluations=100_000)
     row = result.statistics["skeleton"]
