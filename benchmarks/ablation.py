@@ -1,90 +1,65 @@
-"""What each part of the search is worth: the instances again, with one part left out at a time.
+"""What each part of the search is worth: the models again, with one part left out at a time.
 
-Budget and cost are the search's own count of work (about a second a unit), so the table repeats
-exactly and does not depend on the machine's load.
+The budget is counted work, so the table does not depend on the machine's load.
 """
 
 import argparse
-import dataclasses
 import functools
 import multiprocessing
-from pathlib import Path
 
 import numpy as np
-from instances import CLOSE, read_instances
-from reporting import geometric_mean, print_table
-from threadpoolctl import threadpool_limits
+from counted import solve_within
+from guard import WORK, has_lost
+from instances import add_set_arguments, read_sets
+from reporting import print_table
 
-import evominlp
-from evominlp._options import Options
-from evominlp._solving.preparing import formulate_one_objective, prepare
-from evominlp._solving.searching import search_settings
-from evominlp.metaheur._core.context import Context
-from evominlp.metaheur._core.monitor import Monitor
 from evominlp.metaheur._search.island import Island
 
 EVOLUTION = ("de", "pso", "breed", "recombine", "cross")
-ALONE = ("shake", "flip", "anneal", "focus", "skeleton", "alternate")
 VARIANTS = {
-    "nothing": (),
     "evolution": EVOLUTION,
-    "de, pso": EVOLUTION[:2],
-    **{name: (name,) for name in (*EVOLUTION[2:], *ALONE, "library", "adaptation")},
+    "linear core": ("skeleton", "subplant", "alternate"),
+    **{kind.name: (kind.name,) for kind in Island.kinds if kind.name != "start"},
+    "adaptation": ("adaptation",),
 }
 
 
-def run(prepared, instance, without, seed, budget):
-    """The gap reached, the work that it took, and the tactics that had a turn."""
-    settings = search_settings(Options({"seed": seed, "target": instance.target}), prepared)
-    settings = dataclasses.replace(settings, without=frozenset(without))
-    context = Context(prepared.problem, settings, Monitor(None))
-    search = Island(context, None)
-    while context.accounts.work < budget and not context.archive.at_target:
-        search.step()
-    objective = prepared.to_user(context.archive.best.objective)
-    gap = instance.gap(objective if context.archive.feasible else None)
-    return gap, context.accounts.work if gap <= CLOSE else 2 * budget, set(context.accounts.tallies)
-
-
-def measure(instance, names, seeds, budget):
-    """Gaps and work, shaped (seed, variant, 2). What never had a turn need not be left out."""
-    prepared, found = prepare(formulate_one_objective(evominlp.load_model(instance.path))), []
-    with threadpool_limits(1), np.errstate(all="ignore"):
-        for seed in range(seeds):
-            *whole, used = run(prepared, instance, (), seed, budget)
-            found.append(
-                [
-                    run(prepared, instance, without, seed, budget)[:2]
-                    if {*used, "adaptation"} & set(without)
-                    else whole
-                    for without in map(VARIANTS.get, names)
-                ]
-            )
-    return found
+def measure(task, names, seeds, work):
+    """Gaps, shaped (variant, seed). What never had a turn need not be left out."""
+    instance, close = task
+    model, found = instance.build(), []
+    for seed in range(seeds):
+        solve = functools.partial(solve_within, work, model, instance, close, seed)
+        whole = solve()
+        used = {*whole.statistics, "adaptation"}
+        results = [solve(VARIANTS[n]) if used & set(VARIANTS[n]) else whole for n in names]
+        found.append([instance.gap(result.objective) for result in (whole, *results)])
+    return np.transpose(found)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folders", type=Path, nargs="+")
+    add_set_arguments(parser)
     parser.add_argument("--seeds", type=int, default=1)
-    parser.add_argument("--work", type=float, default=6.0)
+    parser.add_argument("--work", type=float, default=WORK)
     parser.add_argument("--only", nargs="+", choices=VARIANTS, default=list(VARIANTS))
     arguments = parser.parse_args()
-    instances = [each for folder in arguments.folders for each in read_instances(folder)]
     names, seeds = arguments.only, arguments.seeds
+    models = [(each, *group.gaps) for group in read_sets(arguments) for each in group.instances]
     with multiprocessing.Pool() as pool:
-        task = functools.partial(measure, names=names, seeds=seeds, budget=arguments.work)
-        gaps, work = np.array(pool.map(task, instances, 1)).T
-    print_table(
-        ["Left out", "Within 1e-4", "Within 1e-2", "Feasible", "Mean gap", "Work to 1e-4"],
-        [
-            [name]
-            + [f"{(own <= gap).sum() / seeds:.1f}" for gap in (CLOSE, 1e-2, 1e300)]
-            + [f"{geometric_mean(np.clip(own, CLOSE, 1.0).ravel()):.1e}"]
-            + [f"{geometric_mean(spent.ravel(), shift=0.01):.3f}"]
-            for name, own, spent in zip(names, gaps, work, strict=True)
-        ],
-    )
+        task = functools.partial(measure, names=names, seeds=seeds, work=arguments.work)
+        gaps = np.array(pool.map(task, [each[:2] for each in models], 1))
+    limits = np.array([(close, near, 1e300) for _, close, near in models])
+    rows = []
+    for k, name in enumerate(["nothing", *names]):
+        counts = (gaps[:, k, :, None] <= limits[:, None]).sum(axis=(0, 1)) / seeds
+        lost = [
+            m.name
+            for (m, close, _), g in zip(models, gaps, strict=True)
+            if has_lost(g[k], g[0], close)
+        ]
+        rows.append([name, *(f"{count:.1f}" for count in counts), ", ".join(lost)])
+    print_table(["Left out", "Solved", "Near", "Feasible", "Lost on every seed"], rows)
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ import numpy as np
 
 from evominlp.metaheur._core.context import Context
 from evominlp.metaheur._linear.curves import Curves
-from evominlp.metaheur._linear.draft import Columns, Draft
+from evominlp.metaheur._linear.draft import Columns, Draft, Entries
 from evominlp.metaheur._linear.products import FEW_VALUES, write_products
 from evominlp.metaheur._linear.program import Program
 from evominlp.metaheur._linear.surfaces import Surfaces
@@ -102,7 +102,7 @@ class LinearCore:
         return (rank - rank.min()) / (np.ptp(rank) or 1.0)
 
     def fitted(self, nodes: Vector, rank: Vector) -> Vector:
-        """The variables, with the lower factor of each product made to fit its values in `nodes`."""
+        """The variables, with the lower factor of each product made to fit `nodes`."""
         triples, count = self.lifted.products, self._problem.variables
         w, u, v = np.where(rank[triples[1]] <= rank[triples[2]], triples, triples[[0, 2, 1]])
         size, implied = (
@@ -170,10 +170,12 @@ class LinearCore:
         at = np.where(lower <= upper, np.clip(at, lower, upper), at)
         guess = np.minimum(_GUESS * np.maximum(lifted.reach, 1.0), _LARGEST) + np.abs(at)
         known = (np.abs(bounds) < _LARGEST) & (lower <= upper)
+        least, most = np.where(free, np.where(known, bounds, [-guess, guess]), at)
         return View(
             request.style,
             at,
-            *np.where(free, np.where(known, bounds, [-guess, guess]), at),
+            least,
+            most,
             known.all(axis=0),
             free,
             above(lifted.network.graph, varying[1]),
@@ -197,7 +199,8 @@ class LinearCore:
     def _write_rows(self, draft: Draft, view: View, elastic: Flags | None, weights: Vector) -> None:
         lifted, equality = self.lifted, self._problem.rows.equality
         terms, more = lifted.terms.part(lifted.terms.rows > 0), self.switches.strengthening
-        limits, entries = np.where(np.isfinite(terms.offsets), -terms.offsets, np.inf), [terms[:3]]
+        limits = np.where(np.isfinite(terms.offsets), -terms.offsets, np.inf)
+        entries: list[Entries] = [terms[:3]]
         # A sum with nothing free in it needs no row, and may be undefined inside a disjunct.
         idle = terms.by_row(view.free[terms.nodes]) == 0
         limits[0], limits[len(equality) :][idle[len(equality) :]] = np.inf, np.inf

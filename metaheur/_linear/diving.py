@@ -138,8 +138,8 @@ class _Dives:
         """Without what was rounded up early, and has been made needless since."""
         columns, whole = self._program.columns, np.rint(leaf.z)
         ends = np.where(self._is_inverted, [whole, columns.upper], [columns.lower, whole])
-        ends = np.where(self._is_unit, ends, columns[:2])
-        vertex = self._lp.solve(*ends, leaf.objective, self._work)
+        lower, upper = np.where(self._is_unit, ends, columns[:2])
+        vertex = self._lp.solve(lower, upper, leaf.objective, self._work)
         return (vertex and self._rounded_up(vertex, leaf.objective)) or leaf
 
     def _rounded_up(self, vertex: Vertex, cutoff: float) -> Vertex | None:

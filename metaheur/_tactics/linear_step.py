@@ -124,8 +124,8 @@ class LinearStep(Tactic):
         value = np.inf if infeasible else value
         own = columns.integer & (program.places < len(plan.x))
         if not program.is_exact and own.any():
-            bounds = (np.where(columns.integer, columns.start, side) for side in columns[:2])
-            same = Relaxation(program, search.context).solve(*bounds, value, plan.work)
+            lower, upper = np.where(columns.integer, columns.start, columns[:2])
+            same = Relaxation(program, search.context).solve(lower, upper, value, plan.work)
             value = same.objective if same else value
         return value - margin(value, _GAIN) if value < np.inf else value
 

@@ -57,11 +57,13 @@ def _mended(search: SearchState, x: Vector, rank: Vector | None) -> Vector | Non
     core, context, space, count = search.core, search.context, search.space, len(x)
     # First those that no row can set, since they may set the others.
     held = space.integer | (core.curved & ~core.set_by_rows)
-    if not (bounds := core.bounds(*np.where(held, x, space[:2]), context)):
+    lower, upper = np.where(held, x, space[:2])
+    if not (bounds := core.bounds(lower, upper, context)):
         return None
     x, held = np.clip(x, bounds.lower[:count], bounds.upper[:count]), held | core.curved
     rank, nothing = core.ranking(search.generator) if rank is None else rank, np.zeros(count, bool)
-    request = Request(x, *np.where(held, x, space[:2]), Style.LEVELS, nothing, rank, x[None][:0])
+    lower, upper = np.where(held, x, space[:2])
+    request = Request(x, lower, upper, Style.LEVELS, nothing, rank, x[None][:0])
     program = core.model(request, context)
     points = dive(program, core.switches, context, np.inf, _LP_WORK).points if program else []
     return next(filter(search.is_feasible, points), None)

@@ -36,9 +36,8 @@ class Subplant(LinearStep):
         search, space, accounts = self.search, self.search.space, self.search.context.accounts
         began, generator = accounts.work, search.generator
         member, aim = self._next()
-        parent, value = np.array([member]), search.pool.keys[member][1]
-        x = search.pool.x[parent[0]].copy()
-        elastic = None if search.pool.is_feasible(parent[0]) else self._missed_rows(x)
+        x, value = search.pool.x[member].copy(), search.pool.keys[member][1]
+        elastic = None if search.pool.is_feasible(member) else self._missed_rows(x)
         orders = Orders(search, x, elastic)
         kind, engine = (
             self._draw("kind", orders.kinds),
@@ -61,7 +60,7 @@ class Subplant(LinearStep):
         in_vain = self.in_vain.get(value, 0.0)
         # A move that must gain at once cannot lead to a plant of another kind.
         kicked = turned.any() and generator.random() < in_vain / (in_vain + self.kicking)
-        parent = None if kicked and elastic is None else parent
+        parent = None if kicked and elastic is None else np.array([member])
         plan = Plan(x, lower, upper, near, self._draw_style(), engine, work, parent, elastic)
         reward, found = self._step(plan)
 

@@ -39,7 +39,7 @@ class _Reader:
             self._axes_of(component)
 
     def labels(self, data: Any) -> tuple[_Label, ...]:
-        block, own = data.parent_block(), ()
+        block, own = data.parent_block(), tuple[_Label, ...]()
         if block is None:
             return ()
         if id(block) not in self._of_block:

@@ -51,7 +51,7 @@ def owners_of(graph: GraphArrays) -> Indices:
 def above(graph: GraphArrays, marked: Flags) -> Flags:
     """The marked nodes, and all that depend on one."""
     marked, owners, reached = marked.copy(), owners_of(graph), -1
-    while reached < (reached := np.count_nonzero(marked)):
+    while reached < (reached := int(np.count_nonzero(marked))):
         marked[owners[marked[graph.operands]]] = True
     return marked
 
