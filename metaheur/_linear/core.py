@@ -189,7 +189,7 @@ class LinearCore:
         known = (np.abs(bounds) < _LARGEST) | (np.arange(len(view.at)) < self._problem.variables)
         known[:, lifted.sums] = False  # theirs follow from their rows
         ends = np.where(known & (bounds.lower <= bounds.upper), bounds, [[-np.inf], [np.inf]])
-        cost = np.nan_to_num(np.bincount(terms.nodes, terms.weights, len(view.at)))
+        cost = np.nan_to_num(np.bincount(terms.nodes, terms.weights, len(view.at))).astype(float)
         lower, upper = np.where(view.free, ends, view.at)
         columns = Columns(
             lower, upper, view.at, lifted.network.integer, cost, np.full(len(cost), -1)

@@ -8,7 +8,7 @@ from evominlp.metaheur._linear.branching import branch_and_cut
 from evominlp.metaheur._linear.core import Request
 from evominlp.metaheur._linear.diving import dive
 from evominlp.metaheur._linear.view import Style
-from evominlp.metaheur._tactics.settling import settle
+from evominlp.metaheur._tactics.settling import adopt
 from evominlp.metaheur._tactics.tactic import NOT_NOW, Tactic
 
 
@@ -18,6 +18,7 @@ class LinearModel(Tactic):
     share: float = 1.0
     length: float = 1.5  # the work that it is given; it grows
     growth: float = 3.0
+    kept: int = 4  # of the points that it has met, as alternatives
     finished: bool = False
 
     def __post_init__(self) -> None:
@@ -48,9 +49,8 @@ class LinearModel(Tactic):
         else:
             found = dive(program, core.switches, context, np.inf, self.length)
         self.length, self.finished = self.growth * self.length, found.finished
-        if found.points and not search.is_feasible(found.points[0]):
-            return settle(search, found.points[0][None])
-        x = np.reshape(found.points, (-1, len(x)))
-        reward = search.offer(x, context.record(x, np.arange(len(x)) == 0)) if len(x) else 0.0
-        context.is_exhausted = found.finished and context.archive.feasible
+        reward = sum(adopt(search, point) for point in found.points[: self.kept])
+        best = context.archive.best
+        reached = not found.points or np.allclose(best.x, found.points[0])
+        context.is_exhausted = found.finished and context.archive.feasible and reached
         return reward

@@ -18,7 +18,7 @@ from evominlp.metaheur._linear.program import Found, Program
 from evominlp.metaheur._linear.relaxation import Relaxation
 from evominlp.metaheur._linear.view import Style
 from evominlp.metaheur._tactics.parts import LEAST_BUDGET
-from evominlp.metaheur._tactics.settling import settle
+from evominlp.metaheur._tactics.settling import adopt, settle
 from evominlp.metaheur._tactics.state import BEST_REWARD
 from evominlp.metaheur._tactics.tactic import NOT_NOW, Tactic
 from evominlp.translate._jit.arrays import Flags, Indices, Vector
@@ -130,7 +130,6 @@ class LinearStep(Tactic):
         return value - margin(value, _GAIN) if value < np.inf else value
 
     def _finish(self, program: Program, x: Vector, parent: Indices | None) -> float:
-        search, context = self.search, self.search.context
-        if program.is_exact and program.is_complete and search.is_feasible(x):
-            return search.offer(x[None], context.record(x[None], np.ones(1, bool)), parent)
-        return settle(search, x[None], parent)
+        if program.is_exact and program.is_complete:
+            return adopt(self.search, x, parent)
+        return settle(self.search, x[None], parent)

@@ -51,6 +51,15 @@ def settle(
     return reward + gained + (settle(search, x[:1], parent, rank) if shirked else 0.0)
 
 
+def adopt(search: SearchState, x: Vector, parent: Indices | None = None) -> float:
+    """For the answer of an exact linear model, which needs no local solve if it is feasible."""
+    # HiGHS leaves traces in what is switched off, and a fee may turn on them.
+    x = np.clip(x, *search.rounding.bounds_with(x, np.ones(len(search.integers), bool)))
+    if not search.is_feasible(x):
+        return settle(search, x[None], parent)
+    return search.offer(x[None], search.context.record(x[None], np.ones(1, bool)), parent)
+
+
 def _mended(search: SearchState, x: Vector, rank: Vector | None) -> Vector | None:
     """A feasible point, if one LP finds it with the nonlinear variables held."""
     search.set_up_core()

@@ -22,6 +22,7 @@ def without_idle_units(site: Site, x: Vector, trace: float) -> Vector:
     if not (units & (x > np.maximum(space.lower, 0))).any():
         return x
     chains, dropped = _Chains(site, x, trace), True
+    units &= chains.lending | (space.upper <= 1)
     while dropped:  # what is nested in a unit may have to go first
         dropped = False
         for unit in np.flatnonzero(units & (chains.gradient >= 0)).tolist():
@@ -41,6 +42,11 @@ class _Chains:
         self._switched = site.by_row(switching) > 0
         self._allowed = site.violations(at.values) + site.terms(at, 8 * ROUNDING * np.abs(x))
         self._allowed += trace * site.by_row(np.abs(at.slopes) * switching)
+        # A number of units lends some row its capacity. Any other number is just a choice.
+        self.lending = (
+            site.by_column(site.is_row[site.rows] & (site.equality[site.rows] | (at.slopes < 0)))
+            > 0
+        )
         self._linear = site.by_column(~site.problem.constant_entries) == 0
         self._by_column = np.argsort(site.columns, kind="stable")
         self._starts = np.searchsorted(site.columns[self._by_column], np.arange(len(x) + 1))
