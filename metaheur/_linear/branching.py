@@ -1,12 +1,15 @@
 """Gives a program to HiGHS's branch and cut, for a limited amount of counted work."""
 
 import itertools
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from evominlp.metaheur._core.context import Context
 from evominlp.metaheur._linear.highs import run_highs_within
 from evominlp.metaheur._linear.program import Found, Program
+from evominlp.translate._jit.arrays import Vector
 
 # The work of a call, of a simplex iteration, of a node and of a poll: fixed, and for each entry.
 _WORK = np.array([[3e-3, 3e-6], [2e-5, 2e-9], [1e-4, 5e-8], [3e-4, 8e-7]])
@@ -18,6 +21,7 @@ _OPTIONS = {"mip_rel_gap": 1e-9, "mip_abs_gap": 0.0, "mip_improving_solution_sav
 _QUICK = {
     "mip_pscost_minreliable": 0,
     "mip_allow_restart": False,
+    "mip_pool_soft_limit": 1,
     "mip_detect_symmetry": False,
     "mip_find_analytic_centre": False,
     "mip_allow_cut_separation_at_nodes": False,
@@ -32,15 +36,36 @@ def branch_and_cut(
     program: Program, context: Context, cutoff: float, work: float, thorough: bool = False
 ) -> Found:
     """With `thorough`, HiGHS uses all its own means, as on a model that is given to it whole."""
-    bound, halt = float((cutoff - program.offset) * program.scale), context.monitor.halt
-    solver = program.loaded({**_OPTIONS, **({} if thorough else _QUICK), "objective_bound": bound})
+    bound = float((cutoff - program.offset) * program.scale)
+    return _run(program, {} if thorough else _QUICK, context, bound, work)
+
+
+def first_point(program: Program, context: Context, work: float) -> Vector | None:
+    points = _run(program, _QUICK, context, np.inf, work, enough=1).points
+    return points[0] if points else None
+
+
+def _run(
+    program: Program,
+    options: Mapping[str, Any],
+    context: Context,
+    bound: float,
+    work: float,
+    enough: float = np.inf,
+) -> Found:
+    solver = program.loaded({**_OPTIONS, **options, "objective_bound": bound})
+    halt = context.monitor.halt
     prices = _WORK @ (1, program.matrix.nnz)
     # HiGHS has no limit on its iterations in a MILP. So its root is limited by how often it
     # polls, which repeats exactly too, and its tree by nodes.
     nodes = 1 + int(work / (prices[2] + _NODE_ITERATIONS * prices[1]))
     solver.setOptionValue("mip_max_nodes", nodes)
     polls, most = itertools.count(), _FIRST_POLLS + int(_POLLS * work / prices[3])
-    solver.cbMipInterrupt += lambda event: event.interrupt(bool(halt[0]) or next(polls) > most)
+    met: list[Any] = []
+    solver.cbMipImprovingSolution += met.append
+    solver.cbMipInterrupt += lambda event: event.interrupt(
+        bool(halt[0]) or next(polls) > most or len(met) >= enough
+    )
     run_highs_within(solver, context, work)
     report = solver.getInfo()
     counts = 1, max(report.simplex_iteration_count, 0), max(report.mip_node_count, 0), next(polls)

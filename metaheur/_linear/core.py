@@ -42,6 +42,7 @@ class Request(NamedTuple):
     others: Matrix  # good points, (points, variables)
     elastic: Flags | None = None  # the outputs that may be missed, at a price
     penalty: float = np.inf  # for a product that leaves its tangent, against the dearest column
+    prices: Vector | None = None  # per variable, in place of the objective
 
 
 def setup_work(problem: Problem) -> float:
@@ -101,6 +102,12 @@ class LinearCore:
             rank = np.log1p(np.abs(width)) + _RANK_NOISE[0] * generator.random(len(rank))
         return (rank - rank.min()) / (np.ptp(rank) or 1.0)
 
+    def request(
+        self, x: Vector, lower: Vector, upper: Vector, style: Style, generator: np.random.Generator
+    ) -> Request:
+        """One in which all that is free is near, and no other point is known."""
+        return Request(x, lower, upper, style, lower < upper, self.ranking(generator), x[None][:0])
+
     def fitted(self, nodes: Vector, rank: Vector) -> Vector:
         """The variables, with the lower factor of each product made to fit `nodes`."""
         triples, count = self.lifted.products, self._problem.variables
@@ -120,6 +127,8 @@ class LinearCore:
             return None
         view = self._view(request, bounds)
         draft = self._columns(view, bounds)
+        if request.prices is not None:
+            draft.own.cost[:] = np.pad(request.prices, (0, len(view.at) - problem.variables))
         self._curves.write(draft, view, context.generator)
         self._surfaces.write(draft, view, context.generator)
         write_products(lifted, draft, view, context.generator)
@@ -209,7 +218,7 @@ class LinearCore:
             firm = terms.by_row(above(lifted.network.graph, draft.loose)[terms.nodes]) == 0
             entries.append(more.part(firm[more.rows])[:3])
             limits[: len(equality)] -= more.offsets * firm[: len(equality)]
-        else:
+        elif elastic.any():
             missed, dearest = view.at[lifted.outputs], np.abs(draft.own.cost).max() or 1.0
             prices = _ELASTIC_COST * dearest * weights / weights[elastic].mean()
             for sign, chosen in (1.0, elastic), (-1.0, elastic & equality):

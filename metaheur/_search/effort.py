@@ -6,6 +6,7 @@ _FADING = 3.0  # what was gained at half of the work so far counts a half to thi
 _BY_GAIN = 0.8  # the weight of how much a tactic has gained, against how often
 _DOUBT = 0.3  # gains: with no more lately than this, the tactics are half way to being equal again
 _FLOOR = 0.08  # the part of its prior share that a tactic keeps however badly it does
+_REFUTING, _CREDIT = 10.0, 10.0  # against a tactic that has all the work; for each recent gain
 
 
 class Effort:
@@ -13,19 +14,19 @@ class Effort:
 
     def __init__(self, adaptive: bool = True) -> None:
         self.adaptive, self.total = adaptive, 0.0
-        self.gains = 0.0  # how many there have been lately
         self.priors: dict[str, float] = {}
         self.rate: dict[str, float] = {}  # its share now
         self.debt: dict[str, float] = {}  # work done, over the share it was done under
         self.reward: dict[str, float] = {}
         self.gain: dict[str, float] = {}
+        self.gains_of: dict[str, float] = {}  # how many it has had lately
         self.work: dict[str, float] = {}
 
     def admit(self, name: str, share: float) -> None:
         if name not in self.priors:
             self.priors[name], self.debt[name] = share, min(self.debt.values(), default=0.0)
             self.rate[name] = share
-            self.reward[name] = self.gain[name] = self.work[name] = 0.0
+            self.reward[name] = self.gain[name] = self.gains_of[name] = self.work[name] = 0.0
 
     def choose(self, costs: dict[str, float]) -> str | None:
         """The one whose turn would be half over soonest, if all ran side by side on their shares.
@@ -43,24 +44,27 @@ class Effort:
                 self.debt[name] = max(debt, self.debt[chosen])
         return chosen
 
-    def account(self, name: str, work: float, reward: float, gain: float = 0.0) -> None:
-        """`gain` is by how much the best objective has fallen."""
+    def account(self, name: str, work: float, reward: float, gain: float | None) -> None:
+        """`gain` is by how much the best objective has fallen; None unless there is a new best."""
+        self.debt[name] += work / self.rate[name]
         kept, self.total = (self.total / (self.total + work)) ** _FADING, self.total + work
         for other in self.priors:
             self.reward[other] *= kept
             self.work[other] *= kept
             self.gain[other] *= kept
+            self.gains_of[other] *= kept
         self.reward[name] += reward
         self.work[name] += work
-        self.gain[name] += gain
-        self.gains = kept * self.gains + (gain > 0)
+        self.gain[name] += gain or 0.0
+        self.gains_of[name] += gain is not None
+        gains = sum(self.gains_of.values())
         often, much = self._rank(name, self.reward), self._rank(name, self.gain)
-        merit = (1 - _BY_GAIN) * often + _BY_GAIN * (self.gains * much + _DOUBT) / (
-            self.gains + _DOUBT
-        )
+        merit = (1 - _BY_GAIN) * often + _BY_GAIN * (gains * much + _DOUBT) / (gains + _DOUBT)
         merit = merit if self.adaptive else 1.0
         self.rate[name] = self.priors[name] * (_FLOOR + (1 - _FLOOR) * merit)
-        self.debt[name] += work / self.rate[name]
+        if self.adaptive:  # a prior is only a guess, which much work in vain refutes
+            used = self.work[name] / sum(self.work.values())
+            self.rate[name] /= 1 + _REFUTING * used / (1 + _CREDIT * self.gains_of[name])
 
     def _rank(self, name: str, earned: dict[str, float]) -> float:
         """Its rate as a share of the best one."""

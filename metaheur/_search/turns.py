@@ -40,7 +40,9 @@ class Turns:
         }
         self.effort = effort or Effort(adaptive="adaptation" not in without)
         for name, tactic in self.tactics.items():
-            self.effort.admit(name, tactic.share * self.state.favour**tactic.on_a_part)
+            self.effort.admit(
+                name, tactic.share * self.state.favour ** (tactic.favoured or tactic.on_a_part)
+            )
 
     @property
     def turns(self) -> int:
@@ -57,10 +59,11 @@ class Turns:
         self.state.turns += 1
         tactic, accounts, archive = self.tactics[name], self.context.accounts, self.context.archive
         before, best = accounts.work, archive.best.objective if archive.feasible else None
+        new_bests = accounts.new_bests
         weight, reward = self._weight(tactic), self._give_turn(tactic)
         work = tactic.last_work = accounts.work - before
         gain = 0.0 if best is None else max(best - archive.best.objective, 0.0)
-        self.effort.account(name, work * weight, reward, gain)
+        self.effort.account(name, work * weight, reward, gain if accounts.new_bests > new_bests else None)
         self.state.pool.restart_if_stale()
         return True
 

@@ -16,7 +16,7 @@ from evominlp.translate._runtime.operations import Operation
 @dataclass
 class Anneal(Tactic):
     name = "anneal"
-    on_a_part = True
+    favoured = True
     share: float = 3.0
     greed: float = 3.0
     length: float = 0.01  # the work of a run; it grows, up to the next
@@ -29,8 +29,9 @@ class Anneal(Tactic):
     recalling: float = 0.6
     spread: float = 0.5
     weights: Vector | None = None
+    is_set_up: bool = False
     failures: int = 0  # runs in a row that met no feasible design of their own
-    patience: tuple[int, int] = (16, 4)  # for those: while no tactic has a design, and later
+    patience: tuple[int, int] = (10, 4)  # for those: while no tactic has a design, and later
 
     def applies(self) -> bool:
         search, graph = self.search, self.search.context.problem.source.graph
@@ -43,14 +44,18 @@ class Anneal(Tactic):
         hopeless = self.failures >= self.patience[context.archive.feasible]
         if hopeless or context.evaluations_left < LEAST_BUDGET:
             return NOT_NOW
-        return self.last_work or self.length + setup_work(context.problem)
+        return max(self.length, self.last_work) + (not self.is_set_up) * setup_work(context.problem)
 
     @functools.cached_property
     def _annealer(self) -> Annealer:
         return Annealer(self.search.context.problem)
 
     def set_up(self) -> bool:
-        return False
+        if self.is_set_up:
+            return False
+        self.search.context.spend(0, setup_work(self.search.context.problem))
+        self.is_set_up = True
+        return True
 
     def take_turn(self) -> float:
         search, generator, pool = self.search, self.search.generator, self.search.pool
@@ -60,11 +65,13 @@ class Anneal(Tactic):
         if len(pool) and generator.random() < self.from_pool:
             parent = pool.choose(1, generator, self.greed)
             start = pool.x[parent[0]]
+        elif self.failures:
+            self.weights = None  # they may be what has led it astray
         x, feasible, self.weights = self._annealer.run(
             search.context, start, self.weights, heat, self.length
         )
         self.failures = 0 if feasible else self.failures + 1
-        self.length = min(self.growth * self.length, self.longest)
+        self.length = min(self.growth ** (2 - feasible) * self.length, self.longest)
         reward = settle(search, x, parent)
         self.heat = float(np.clip(heat, *self.heats)) if reward else self.heat
         return reward

@@ -21,7 +21,7 @@ class Breed(Tactic):
         return self.search.memetic
 
     def cost(self) -> float:
-        return self.search.batch_work if len(self.search.pool) > 2 else NOT_NOW
+        return Tactic.cost(self) if len(self.search.pool) > 2 else NOT_NOW
 
     def take_turn(self) -> float:
         search, count = self.search, self.search.batch_size()

@@ -29,7 +29,7 @@ class _Evolve(Tactic):
 
     def cost(self) -> float:
         """Repair factorises the same matrix as a local solve."""
-        return self.last_work or self.setup_work + min(self.search.batch_work, self.dense_work)
+        return self.last_work or self.setup_work + min(self.search.dive_work, self.dense_work)
 
     def take_turn(self) -> float:
         search, context = self.search, self.search.context

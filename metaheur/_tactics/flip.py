@@ -21,7 +21,7 @@ class Flip(Tactic):
         return self.search.memetic and len(self.search.integers) > 0
 
     def cost(self) -> float:
-        return self.search.batch_work if len(self.search.pool) else NOT_NOW
+        return Tactic.cost(self) if len(self.search.pool) else NOT_NOW
 
     def take_turn(self) -> float:
         search, count = self.search, self.search.batch_size()

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from evominlp.metaheur._linear.branching import branch_and_cut
-from evominlp.metaheur._linear.core import Request
 from evominlp.metaheur._linear.diving import dive
 from evominlp.metaheur._linear.view import Style
 from evominlp.metaheur._tactics.settling import adopt
@@ -38,8 +37,9 @@ class LinearModel(Tactic):
 
     def take_turn(self) -> float:
         search, context, core = self.search, self.search.context, self.search.core
-        x, rank = core.switches.rest, core.ranking(search.generator)
-        request = Request(x, *search.space[:2], Style.RELAXED, x != x, rank, x[None][:0])
+        request = core.request(
+            core.switches.rest, *search.space[:2], Style.RELAXED, search.generator
+        )
         if not (program := core.model(request, context)):
             self.finished = True
             return 0.0

@@ -60,7 +60,7 @@ class Orders:
         elif kind == "relaxation":  # as in RINS
             order = self._by_difference(self._x if search.relaxed is None else search.relaxed)
         elif kind == "mate":
-            order = self._by_difference(search.pool.x[generator.integers(len(search.pool))])
+            order = self._by_difference(search.pool.x[generator.integers(len(search.pool) or 1)])
         elif kind == "two axes":
             axes = generator.choice(self._axes, 2, replace=False)
             order = np.nan_to_num(np.fmax(*map(self._by_axis, axes)), nan=1.0)

@@ -45,7 +45,7 @@ def settle(
             return reward
     began = context.accounts.work
     most = max(_AFFORDABLE[1] * left, _LP_WORK) if sparing else np.inf
-    gained, shirked = _solve_what_is_alive(search, x[0], parent, most)
+    gained, shirked = solve_what_is_alive(search, x[0], parent, most)
     search.settle_work = context.accounts.work - began + shirked
     search.settled_work += context.accounts.work - began
     return reward + gained + (settle(search, x[:1], parent, rank) if shirked else 0.0)
@@ -78,8 +78,8 @@ def _mended(search: SearchState, x: Vector, rank: Vector | None) -> Vector | Non
     return next(filter(search.is_feasible, points), None)
 
 
-def _solve_what_is_alive(
-    search: SearchState, x: Vector, parent: Indices | None, most: float
+def solve_what_is_alive(
+    search: SearchState, x: Vector, parent: Indices | None, most: float = np.inf
 ) -> tuple[float, float]:
     """The reward; and the work of a solve that was left because it takes more than `most`."""
     bounds = search.rounding.bounds_with(x, np.ones(len(search.integers), bool))

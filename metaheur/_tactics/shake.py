@@ -27,7 +27,7 @@ class Shake(Tactic):
         )
 
     def cost(self) -> float:
-        return self.search.batch_work if len(self.search.pool) else NOT_NOW
+        return Tactic.cost(self) if len(self.search.pool) else NOT_NOW
 
     def take_turn(self) -> float:
         search, count = self.search, self.search.batch_size()

@@ -12,7 +12,8 @@ from evominlp.translate._jit.arrays import Vector
 @dataclass
 class Skeleton(LinearStep):
     name = "skeleton"
-    share: float = 1.5
+    favoured = True
+    share: float = 1.0
     greed: float = 3.0
     least_work: float = 0.03
     entry_work: float = 1e-5
@@ -21,13 +22,6 @@ class Skeleton(LinearStep):
     growth: float = 1.3
     peers: float = 0.3  # of the greatest influence
     turns: int = 0
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.share *= self.search.favour**0.8
-
-    def applies(self) -> bool:
-        return self.search.has_linear_core
 
     def cost(self) -> float:
         return self._cost_of(self._length())
@@ -42,7 +36,9 @@ class Skeleton(LinearStep):
         lower, upper = space.lower, space.upper
         drawn = self._length() >= self.most_work
         if self.turns:
-            style, engine = self._draw_style(), self._draw("engine", list(Engine))
+            style = self._draw_style()
+            if search.relaxed is not None:  # HiGHS cannot be stopped in its first LP
+                engine = self._draw("engine", list(Engine))
             x = pool.x[pool.choose(1, search.generator, self.greed)[0]] if len(pool) else x
             drawn = self._draw("structure", (False, True))
         self.turns += 1

@@ -22,9 +22,9 @@ from evominlp.translate._runtime.problem import row_of
 BEST_REWARD = 10.0  # for a new best, against 1 for any other gain
 _LEAST_VARIABLES, _LEAST_INTEGERS = 30, 12  # with fewer of both, solves of the whole are enough
 _ROUNDS_OF_BATCH = 100  # of the interior-point method, until a batch has shown how many it takes
+_SOLVES_OF_DIVE = 3
 _ORDERING_WORK = 1e-6  # for each entry of the Jacobian
 _SETTLE_WORK = 1e-5  # likewise, until a solve of what is alive has shown what it takes
-_MOST_TERMS = 4.0  # of the Hessian, for each variable; more make a weak and slow linear model
 _USUAL_COVER, _LINEARITY = 0.15, (0.2, 5.0)  # a share of the variables; the range of the factor
 _LEAST_LINEARITY = 0.3
 _EVEN = 50  # integers
@@ -69,6 +69,11 @@ class SearchState:
         """Of the next batch of local solves of the whole model; infinite if there can be none."""
         return self._batch_work + self._ordering_work
 
+    @property
+    def dive_work(self) -> float:
+        """The same, where it has to choose integers on its way."""
+        return self.batch_work * (_SOLVES_OF_DIVE if len(self.integers) else 1)
+
     @functools.cached_property
     def refiner(self) -> Refiner | None:
         """None without local solves, or where their factor would be too large."""
@@ -110,9 +115,10 @@ class SearchState:
     @functools.cached_property
     def linearity(self) -> float:
         """A factor on the shares of the tactics that rely on it; 1 for a usual model."""
-        return float(
-            np.clip(_USUAL_COVER * len(self.cover) / (self.cover.sum() + 1e-9), *_LINEARITY)
-        )
+        count, terms = len(self.cover), len(self.context.problem.hessian.columns)
+        few = np.clip(_USUAL_COVER * count / (self.cover.sum() + 1e-9), *_LINEARITY)
+        # Each term needs a column and rows of its own, and many make a weak and slow linear model.
+        return float(few / max(terms / max(count, 1), 1.0))
 
     @functools.cached_property
     def has_linear_core(self) -> bool:
@@ -120,10 +126,15 @@ class SearchState:
         if not self.by_parts or self.context.is_inner or problem.callbacks:
             return False
         mixed = len(self.integers) > 0 or problem.is_bilinear
-        few = len(problem.hessian.columns) <= _MOST_TERMS * problem.variables
-        return (mixed and few and self.linearity > _LEAST_LINEARITY) or (
-            problem.has_hessian and self.linearity > 1
+        return self.linearity > (_LEAST_LINEARITY if mixed else 1.0) and (
+            mixed or problem.has_hessian
         )
+
+    def misses(self, x: Vector) -> Vector:
+        """Per output; infinite where it is undefined, and zero for the objective."""
+        outputs = self.context.scorer.outputs(x[None])[:, 0]
+        misses = np.where(self.context.problem.rows.equality, np.abs(outputs), outputs)
+        return np.append(0.0, np.nan_to_num(misses[1:], nan=np.inf).clip(min=0.0))
 
     def is_feasible(self, x: Vector) -> bool:
         return bool(self.context.scorer(x[None]).violation[0] <= self.context.archive.tolerance)
@@ -153,7 +164,7 @@ class SearchState:
         assert self.refiner is not None
         began = self.context.accounts.work
         origins, x, scores = self.refiner(starts, barrier_and_penalty)
-        self._batch_work = 0.5 * (self._batch_work + self.context.accounts.work - began)
+        self._batch_work = max(0.5 * self._batch_work, self.context.accounts.work - began)
         return self.offer(x, scores, None if parents is None else parents[origins]), scores
 
     def offer(self, x: Matrix, scores: Scores, parents: Indices | None = None) -> float:

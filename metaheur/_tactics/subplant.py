@@ -87,8 +87,5 @@ class Subplant(LinearStep):
         return int(members[rank]), self.least_work + self.lengthening * in_vain[rank]
 
     def _missed_rows(self, x: Vector) -> Flags | None:
-        context = self.search.context
-        outputs = context.scorer.outputs(x[None])[:, 0]
-        misses = np.where(context.problem.rows.equality, np.abs(outputs), outputs)
-        missed = ~(misses <= context.archive.tolerance) & (np.arange(len(misses)) > 0)
+        missed = self.search.misses(x) > self.search.context.archive.tolerance
         return missed if missed.any() else None

@@ -9,6 +9,7 @@ from evominlp.metaheur._tactics.cross import Cross
 from evominlp.metaheur._tactics.evolve import DifferentialEvolution, ParticleSwarm
 from evominlp.metaheur._tactics.extremes import Extremes
 from evominlp.metaheur._tactics.flip import Flip
+from evominlp.metaheur._tactics.foothold import Foothold
 from evominlp.metaheur._tactics.given_start import GivenStart
 from evominlp.metaheur._tactics.library import Library
 from evominlp.metaheur._tactics.linear_model import LinearModel
@@ -34,5 +35,6 @@ TACTICS: list[Callable[[SearchState], Tactic]] = [
     Anneal,
     Skeleton,
     Subplant,
+    Foothold,
     Library,
 ]

@@ -17,7 +17,8 @@ class Tactic(Protocol):
     """
 
     name: ClassVar[str]  # in `result.statistics`
-    on_a_part: ClassVar[bool] = False  # of the model, so that it matters more on a larger one
+    favoured: ClassVar[bool] = False  # it matters more, the more integers there are
+    on_a_part: ClassVar[bool] = False  # so does this, but only once there is a design to hold
     search: SearchState
     share: float  # of the work, against the others', until it has shown what it is worth
     last_work: float = field(default=0.0, init=False)  # of its latest turn; 0 before the first
@@ -28,9 +29,9 @@ class Tactic(Protocol):
     def cost(self) -> float:
         """The work that its next turn will take, setting up included; or `NOT_NOW`.
 
-        Unless it says otherwise, that is one batch of local solves.
+        Unless it says otherwise, that is one batch of local solves, with a dive for the integers.
         """
-        return self.search.batch_work
+        return self.last_work or self.search.dive_work
 
     def set_up(self) -> bool:
         """Make what it needs, if that is yet to be made. If so, its cost is asked for again."""

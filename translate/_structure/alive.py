@@ -46,10 +46,16 @@ def drop_what_is_dead(remnant: Remnant) -> bool:
     return True
 
 
+def _varying(remnant: Remnant, terms: Terms) -> Flags:
+    """Per term. A factor that is held at a trace of rounding leaves a weight that says nothing."""
+    widths = np.append(remnant.upper - remnant.lower, 0.0)
+    return np.abs(terms.weights) * widths[np.minimum(terms.nodes, len(widths) - 1)] > SLACK
+
+
 def _drop_rows(remnant: Remnant, terms: Terms, linear: Flags) -> Flags:
     """The linear rows that cannot fail, once those of one free variable have become its bounds."""
     lower, upper, equality = remnant.lower, remnant.upper, remnant.equality
-    free, weights = (lower < upper)[terms.nodes], terms.weights
+    free, weights = _varying(remnant, terms), terms.weights
     rises = np.where(weights > 0, upper[terms.nodes], lower[terms.nodes]) * weights
     counts, rest = terms.by_row(free), terms.offsets + terms.by_row(np.where(free, 0.0, rises))
     safe = ~equality & (terms.offsets + terms.by_row(rises) <= SLACK)
@@ -78,13 +84,12 @@ def _hold_harmless(remnant: Remnant, terms: Terms, locked: Flags) -> bool:
 
 def _aliases(remnant: Remnant, terms: Terms, linear: Flags) -> Indices:
     """In equalities of two free variables, the term of the one to replace by the other."""
-    free = np.zeros(len(remnant.graph.operations), bool)
-    free[: len(remnant.columns)] = remnant.lower < remnant.upper
-    paired = linear & remnant.equality & (terms.by_row(free[terms.nodes]) == 2)
-    pairs = np.flatnonzero(paired[terms.rows] & free[terms.nodes]).reshape(-1, 2)
+    free = _varying(remnant, terms)
+    paired = linear & remnant.equality & (terms.by_row(free) == 2)
+    pairs = np.flatnonzero(paired[terms.rows] & free).reshape(-1, 2)
     # The later variable goes, so that no circle forms. Integers count as the first.
     nodes = terms.nodes[pairs]
-    swapped = np.diff(nodes - len(free) * remnant.integer[nodes], axis=1) > 0
+    swapped = np.diff(nodes - len(remnant.columns) * remnant.integer[nodes], axis=1) > 0
     going, staying = np.where(swapped, pairs[:, ::-1], pairs).T
     ratio = np.abs(np.log(np.abs(terms.weights[going] / terms.weights[staying])))
     going = going[~remnant.integer[terms.nodes[going]] & (ratio < np.log(_LARGEST_RATIO))]

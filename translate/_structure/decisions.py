@@ -1,12 +1,13 @@
 """Leaves only a problem's true decisions, from which the other variables can be computed in turn.
 
 A real variable follows from an equality that is linear in it. So does one that everything presses
-in one direction, such as a peak load: it is the greatest of the limits that hold it back.
+in one direction, such as a peak load: it is the greatest of the limits that hold it back. A count
+follows from an equality that keeps it whole.
 """
 
 import numpy as np
 
-from evominlp.translate._jit.arrays import Indices, indices
+from evominlp.translate._jit.arrays import Flags, Indices, indices
 from evominlp.translate._runtime.operations import Operation
 from evominlp.translate._runtime.problem import Problem, row_of
 from evominlp.translate._structure.remnant import Remnant
@@ -59,12 +60,30 @@ def _solvable(problem: Problem, terms: Terms) -> Indices:
     entries, found = np.minimum(entries, len(rows) - 1), np.full(len(rows), -1)
     plain = constant[entries] == terms.weights[own]
     found[entries[plain]] = own[plain]
-    found[(rows == 0) | (problem.space.integer | slopeless(problem))[columns]] = -1
+    unfit = problem.space.integer[columns] & ~_always_whole(problem, terms)[found]
+    found[(rows == 0) | unfit | slopeless(problem)[columns]] = -1
     usable = equality.copy()
     for holding_back in rising, falling:
         obstacles = np.bincount(columns, equality | holding_back & (found < 0), count)
         usable |= holding_back & (obstacles == 0)[columns]
     return np.where(usable, found, -1)
+
+
+def _always_whole(problem: Problem, terms: Terms) -> Flags:
+    """Per term: it is a count, and its equality gives it a whole value from other integers.
+
+    So it is with a number of units and its changes, or a size and the binaries that choose it.
+    """
+    space, least = problem.space, np.full(problem.outputs, np.inf)
+    np.minimum.at(least, terms.rows, np.abs(terms.weights))
+    place = np.minimum(terms.nodes, problem.variables)
+    integer = np.append(space.integer, False)[place]
+    whole = terms.by_row(~integer | (terms.weights / least[terms.rows] % 1 != 0)) == 0
+    whole &= problem.rows.equality & (terms.offsets / least % 1 == 0)
+    count = np.append(space.upper - space.lower > 1, False)[place]
+    return np.append(
+        whole[terms.rows] & count & (np.abs(terms.weights) == least[terms.rows]), False
+    )
 
 
 def _in_turn(problem: Problem, terms: Terms, solvable: Indices) -> Indices:

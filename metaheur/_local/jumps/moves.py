@@ -23,6 +23,7 @@ from evominlp.translate._runtime.network import Bounds
 from evominlp.translate._runtime.operations import Operation
 from evominlp.translate._runtime.problem import Space
 from evominlp.translate._runtime.scalar import operate
+from evominlp.translate._structure.choice_sets import ChoiceSets
 
 _DRAWS = 6  # at random, before a long sum is gone through in order
 _DESCENTS, _TRIES = 8, 3  # for one row: ways down to a variable, and changes
@@ -34,6 +35,7 @@ _ROOM = 1e-9  # a node nearer to the end of its range is there
 
 class Moves(NamedTuple):
     space: Space
+    sets: ChoiceSets
     ranges: Bounds  # per node, like the next
     stamps: Indices  # the last chain that changed it, if it is a variable
     streams: Matrix
@@ -42,6 +44,20 @@ class Moves(NamedTuple):
 @subroutine
 def draw(moves: Moves) -> float:
     return lane(uniform(moves.streams), 0)
+
+
+@subroutine
+def _move(tracker: Tracker, moves: Moves, j: int, value: float) -> float:
+    """A choice that goes on takes the place of the one that was on."""
+    total = 0.0
+    if value > 0.0:
+        rivals = moves.sets.members[moves.sets.first[j] : moves.sets.last[j]]
+        tracker.counts[EFFORT] += len(rivals) // 8
+        for rival in rivals:
+            if tracker.values[rival] > 0.0:
+                moves.stamps[rival] = moves.stamps[j]
+                total += change(tracker, rival, 0.0)
+    return total + change(tracker, j, value)
 
 
 @subroutine
@@ -58,7 +74,7 @@ def disturb(tracker: Tracker, moves: Moves, chain: int) -> float:
     if width > 1.0 or not space.integer[j]:
         reach = width * 10.0 ** (-_DECADES * max(draw(moves) - _TO_BOUND, 0.0) / (1 - _TO_BOUND))
         step *= np.ceil(reach) if space.integer[j] else reach
-    return change(tracker, j, min(max(x + step, space.lower[j]), space.upper[j]))
+    return _move(tracker, moves, j, min(max(x + step, space.lower[j]), space.upper[j]))
 
 
 @subroutine
@@ -124,7 +140,7 @@ def _jump(tracker: Tracker, moves: Moves, row: int, j: int, slope: float) -> flo
         new = min(max(x + step, space.lower[j]), space.upper[j])
         if not 0.0 < abs(new - x) < math.inf:
             break
-        total += change(tracker, j, new)
+        total += _move(tracker, moves, j, new)
         slope = (output(tracker, row) - excess) / (new - x)
         if total != total or not slope or not miss(tracker, row, output(tracker, row)):
             break

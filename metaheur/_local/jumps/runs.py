@@ -15,7 +15,9 @@ from evominlp.translate._intervals.ranges import ranges_over_box
 from evominlp.translate._jit.arrays import Matrix, Vector
 from evominlp.translate._runtime.network import Bounds, build_network
 from evominlp.translate._runtime.problem import Problem
+from evominlp.translate._structure.choice_sets import choice_sets
 from evominlp.translate._structure.decisions import true_decisions
+from evominlp.translate._structure.terms import terms_of
 
 _COOLING = 20.0  # over one run
 _VISIT_WORK, _SETUP_WORK, _SETUP_NODE_WORK = 8e-9, 3e-3, 1e-6
@@ -49,7 +51,8 @@ class Annealer:
             np.pad(side, (0, len(outputs))) for side in ranges_over_box(network, *space[:2])
         )
         stamps = np.zeros(len(lower), np.int64)
-        self._moves = Moves(space, Bounds(lower, upper), stamps, new_streams(generator))
+        sets = choice_sets(terms_of(remnant.graph, outputs), remnant.equality, space)
+        self._moves = Moves(space, sets, Bounds(lower, upper), stamps, new_streams(generator))
         self._size = len(lower) + len(network.users)  # the effort of one evaluation
         self._origin, effects = nearest_allowed(space, np.zeros(count)), np.zeros((2, len(outputs)))
         for x in (sample_uniformly(space, 1, generator)[0], self._origin) if count else ():
@@ -66,9 +69,7 @@ class Annealer:
         work: float,
     ) -> Run:
         """From a point or the origin. `heat` is against the usual effect of one change."""
-        if weights is None:
-            weights = self._first_weights
-            context.spend(0, setup_work(context.problem))
+        weights = self._first_weights if weights is None else weights
         tracker = self._tracker._replace(weights=weights.copy())
         moves = self._moves._replace(streams=context.streams)
         x = self._origin.copy() if start is None else self._way_back.restrict(start[None])[0]

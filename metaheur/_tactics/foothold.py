@@ -1,0 +1,98 @@
+"""Looks for any feasible design of a tight schedule, where rounding always ends at a dead end.
+
+With the objective put aside, and as few switches on as may be, HiGHS meets the linear rows. From
+there it walks by neighbourhoods, in which those stay met and the others are missed less and less.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from evominlp.metaheur._linear.branching import first_point
+from evominlp.metaheur._linear.diving import dive
+from evominlp.metaheur._linear.view import Style
+from evominlp.metaheur._tactics.linear_step import LinearStep
+from evominlp.metaheur._tactics.orders import Orders
+from evominlp.metaheur._tactics.settling import solve_what_is_alive
+from evominlp.metaheur._tactics.tactic import NOT_NOW
+from evominlp.translate._jit.arrays import Flags, Vector
+from evominlp.translate._runtime.problem import row_of
+
+
+@dataclass
+class Foothold(LinearStep):
+    name = "foothold"
+    share: float = 15.0
+    entry_work: float = 1.5e-4  # for each entry of the Jacobian: what a first point usually takes
+    allowance: float = 2.5  # times that, at most; it doubles whenever that was too little
+    step_work: float = 0.06
+    sizes: tuple[float, float] = (0.1, 0.35)  # the share of the integers that a step sets free
+    corrections: int = 2  # LPs after a step, each along the tangents at the last one's point
+    worsening: float = 1.5  # a step is kept unless it multiplies the misses by more
+    lead: Vector | None = None  # it meets the linear rows
+
+    def applies(self) -> bool:
+        search = self.search
+        return search.has_linear_core and len(search.integers) > 0
+
+    def cost(self) -> float:
+        search = self.search
+        # HiGHS cannot be stopped in the first LP of its own search, so that must have proved easy.
+        if search.context.archive.feasible or search.relaxed is None:
+            return NOT_NOW
+        return self._cost_of(self._first_work() if self.lead is None else self.step_work)
+
+    def take_turn(self) -> float:
+        search, lead = self.search, self.lead
+        if (x := self._first() if lead is None else self._stepped(lead)) is None:
+            return 0.0
+        for _ in range(self.corrections):
+            corrected = self._nearer(x, ~search.space.integer)
+            x = x if corrected is None else corrected
+        if lead is None or self._misses(x).sum() < self.worsening * self._misses(lead).sum():
+            self.lead = x
+        return (
+            search.offer(x[None], search.context.record(x[None]))
+            + solve_what_is_alive(search, x, None)[0]
+        )
+
+    def _first_work(self) -> float:
+        return self.entry_work * len(self.search.context.problem.rows.jacobian.columns)
+
+    def _first(self) -> Vector | None:
+        search, space, x = self.search, self.search.space, self.search.core.switches.rest
+        request = search.core.request(x, *space[:2], Style.RELAXED, search.generator)
+        prices = space.integer * search.generator.uniform(0.5, 1.0, len(x))
+        program = search.core.model(request._replace(prices=prices), search.context)
+        work, self.allowance = self.allowance * self._first_work(), 2 * self.allowance
+        return first_point(program, search.context, work) if program else None
+
+    def _stepped(self, x: Vector) -> Vector | None:
+        search, generator, integer = self.search, self.search.generator, self.search.space.integer
+        missed = self._misses(x) > search.context.archive.tolerance
+        orders = Orders(search, x, missed if missed.any() else None)
+        kinds = ["rows", *orders.kinds]
+        order = orders.of_kind(kinds[generator.integers(len(kinds))])[0]
+        free = order <= np.quantile(order[integer], generator.uniform(*self.sizes), method="lower")
+        free |= orders.on & (generator.random() < 0.5)
+        return self._nearer(x, search.core.switches.with_partners(free & integer, x) | ~integer)
+
+    def _nearer(self, x: Vector, free: Flags) -> Vector | None:
+        search, core, context = self.search, self.search.core, self.search.context
+        request = core.request(
+            x, *np.where(free, search.space[:2], x), Style.TANGENT, search.generator
+        )
+        program = core.model(request._replace(elastic=self._curved(), prices=0 * x), context)
+        points = (
+            dive(program, core.switches, context, np.inf, self.step_work).points if program else []
+        )
+        return points[0] if points else None
+
+    def _curved(self) -> Flags:
+        """Per output, like the next."""
+        problem = self.search.context.problem
+        rows = row_of(problem.rows.jacobian)
+        return np.bincount(rows, ~problem.constant_entries & (rows > 0), problem.outputs) > 0
+
+    def _misses(self, x: Vector) -> Vector:
+        return np.where(self._curved(), self.search.misses(x), 0.0)
