@@ -21,7 +21,7 @@ from evominlp.translate._jit.arrays import Flags, IndexMatrix, Matrix, Vector
 from evominlp.translate._jit.compilation import kernel, subroutine
 from evominlp.translate._jit.reference import shared
 from evominlp.translate._runtime.network import Bounds, Network
-from evominlp.translate._runtime.problem import Problem
+from evominlp.translate._runtime.problem import Problem, row_of
 
 _VISIT_WORK = 2e-8  # for each operand that propagation visits
 _ATTEMPTS = 3  # orders that are tried for one point
@@ -53,6 +53,13 @@ def new_rounder(problem: Problem, halt: Flags) -> Rounder:
     root = problem.node_bounds
     copies = [Bounds(*map(np.copy, root)) for _ in range(2)]
     return Rounder(problem.network, root, copies[0], copies[1], new_queue(problem.network), halt)
+
+
+def rounding_work(problem: Problem) -> float:
+    """About what it takes to round one point: each integer has its rows gone through."""
+    jacobian = problem.rows.jacobian
+    rows = row_of(jacobian)[problem.space.integer[jacobian.columns]]
+    return _VISIT_WORK * float(np.diff(jacobian.starts)[rows[rows > 0]].sum())
 
 
 class Rounding:

@@ -6,7 +6,7 @@ _FADING = 3.0  # what was gained at half of the work so far counts a half to thi
 _BY_GAIN = 0.8  # the weight of how much a tactic has gained, against how often
 _DOUBT = 0.3  # gains: with no more lately than this, the tactics are half way to being equal again
 _FLOOR = 0.08  # the part of its prior share that a tactic keeps however badly it does
-_REFUTING, _CREDIT = 10.0, 10.0  # against a tactic that has all the work; for each recent gain
+_REFUTING, _CREDIT = 5.0, 10.0  # against a tactic that has all the work; for each recent gain
 
 
 class Effort:
@@ -57,17 +57,23 @@ class Effort:
         self.work[name] += work
         self.gain[name] += gain or 0.0
         self.gains_of[name] += gain is not None
-        gains = sum(self.gains_of.values())
-        often, much = self._rank(name, self.reward), self._rank(name, self.gain)
-        merit = (1 - _BY_GAIN) * often + _BY_GAIN * (gains * much + _DOUBT) / (gains + _DOUBT)
-        merit = merit if self.adaptive else 1.0
-        self.rate[name] = self.priors[name] * (_FLOOR + (1 - _FLOOR) * merit)
-        if self.adaptive:  # a prior is only a guess, which much work in vain refutes
-            used = self.work[name] / sum(self.work.values())
-            self.rate[name] /= 1 + _REFUTING * used / (1 + _CREDIT * self.gains_of[name])
+        if self.adaptive:
+            self._share_out()
 
-    def _rank(self, name: str, earned: dict[str, float]) -> float:
-        """Its rate as a share of the best one."""
-        rates = {key: earned[key] / done for key, done in self.work.items() if done}
-        top = max(rates.values())
-        return rates[name] / top if top else 1.0
+    def _share_out(self) -> None:
+        gains, work = sum(self.gains_of.values()), sum(self.work.values())
+        often, much = self._ranks(self.reward), self._ranks(self.gain)
+        for name in often:
+            lately = (gains * much[name] + _DOUBT) / (gains + _DOUBT)
+            merit = (1 - _BY_GAIN) * often[name] + _BY_GAIN * lately
+            # A prior is only a guess, which much work in vain refutes.
+            in_vain = self.work[name] / work / (1 + _CREDIT * self.gains_of[name])
+            self.rate[name] = (
+                self.priors[name] * (_FLOOR + (1 - _FLOOR) * merit) / (1 + _REFUTING * in_vain)
+            )
+
+    def _ranks(self, earned: dict[str, float]) -> dict[str, float]:
+        """Of those that have worked, each one's rate as a share of the best."""
+        rates = {name: earned[name] / done for name, done in self.work.items() if done}
+        top = max(rates.values(), default=0.0)
+        return {name: rate / top if top else 1.0 for name, rate in rates.items()}

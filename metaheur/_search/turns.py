@@ -63,7 +63,9 @@ class Turns:
         weight, reward = self._weight(tactic), self._give_turn(tactic)
         work = tactic.last_work = accounts.work - before
         gain = 0.0 if best is None else max(best - archive.best.objective, 0.0)
-        self.effort.account(name, work * weight, reward, gain if accounts.new_bests > new_bests else None)
+        self.effort.account(
+            name, work * weight, reward, gain if accounts.new_bests > new_bests else None
+        )
         self.state.pool.restart_if_stale()
         return True
 

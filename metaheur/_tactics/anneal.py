@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from evominlp.metaheur._local.jumps.runs import Annealer, setup_work
+from evominlp.metaheur._local.rounding import rounding_work
 from evominlp.metaheur._tactics.parts import LEAST_BUDGET
 from evominlp.metaheur._tactics.settling import settle
 from evominlp.metaheur._tactics.tactic import NOT_NOW, Tactic
@@ -44,7 +45,9 @@ class Anneal(Tactic):
         hopeless = self.failures >= self.patience[context.archive.feasible]
         if hopeless or context.evaluations_left < LEAST_BUDGET:
             return NOT_NOW
-        return max(self.length, self.last_work) + (not self.is_set_up) * setup_work(context.problem)
+        return max(self.length, self.last_work or rounding_work(context.problem)) + (
+            not self.is_set_up
+        ) * setup_work(context.problem)
 
     @functools.cached_property
     def _annealer(self) -> Annealer:

@@ -15,6 +15,7 @@ from evominlp.translate._jit.arrays import LANES
 @dataclass
 class Extremes(Tactic):
     name = "extremes"
+    favoured = True
     share: float = 20.0
     chances: tuple[float, float] = (-0.1, 1.1)  # of being on; past 0 and 1, so both ends are sure
 
@@ -24,7 +25,11 @@ class Extremes(Tactic):
         return search.memetic and unguided and len(search.integers) > 0
 
     def cost(self) -> float:
-        return NOT_NOW if self.last_work else self.search.batch_work
+        return (
+            NOT_NOW
+            if self.last_work or any(not key[0] for key in self.search.pool.keys)
+            else self.search.batch_work
+        )
 
     def take_turn(self) -> float:
         search, space = self.search, self.search.space

@@ -15,7 +15,7 @@ from evominlp.metaheur._tactics.tactic import NOT_NOW, Tactic
 class LinearModel(Tactic):
     name = "highs"
     share: float = 1.0
-    length: float = 1.5  # the work that it is given; it grows
+    length: float = 0.3  # the work that it is given; it grows
     growth: float = 3.0
     kept: int = 4  # of the points that it has met, as alternatives
     finished: bool = False

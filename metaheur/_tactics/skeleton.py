@@ -13,13 +13,14 @@ from evominlp.translate._jit.arrays import Vector
 class Skeleton(LinearStep):
     name = "skeleton"
     favoured = True
-    share: float = 1.0
+    share: float = 2.0
     greed: float = 3.0
     least_work: float = 0.03
     entry_work: float = 1e-5
     most_work: float = 0.5
     patience: float = 1.0  # times that work; it grows while steps are cut short
     growth: float = 1.3
+    stuck: float = 4.0  # in place of that, while not even a relaxation has been solved
     peers: float = 0.3  # of the greatest influence
     turns: int = 0
 
@@ -55,7 +56,8 @@ class Skeleton(LinearStep):
         )
         reward, found = self._step(plan)
         search.relaxed = search.relaxed if found.relaxed is None else found.relaxed
-        self.patience *= 1.0 if found.finished else self.growth
+        if not found.finished:
+            self.patience *= self.growth if search.relaxed is not None else self.stuck
         return reward
 
     def _with_a_structure(self) -> tuple[Vector, Vector]:

@@ -12,9 +12,9 @@ from evominlp.metaheur._linalg.ordering import analyse
 from evominlp.metaheur._linear.core import LinearCore, setup_work
 from evominlp.metaheur._local.elastic_solver import least_round_work
 from evominlp.metaheur._local.refinement import Refiner, Starts
-from evominlp.metaheur._local.rounding import Rounding
+from evominlp.metaheur._local.rounding import Rounding, rounding_work
 from evominlp.metaheur._tactics.decisions import Decisions
-from evominlp.translate._jit.arrays import Flags, IndexMatrix, Indices, Matrix, Vector
+from evominlp.translate._jit.arrays import LANES, Flags, IndexMatrix, Indices, Matrix, Vector
 from evominlp.translate._jit.compilation import load_kernels
 from evominlp.translate._runtime.operations import Operation
 from evominlp.translate._runtime.problem import row_of
@@ -57,7 +57,7 @@ class SearchState:
         self.core_work = setup_work(problem)
         self._ordering_work = _ORDERING_WORK * (len(problem.rows.jacobian.columns) + 1)
         self._batch_work = (
-            _ROUNDS_OF_BATCH * least_round_work(problem) if settings.polish else np.inf
+            self._first_batch(least_round_work(problem)) if settings.polish else np.inf
         )
         self.settle_work = _SETTLE_WORK * len(problem.rows.jacobian.columns)  # the next, and all
         self.settled_work = 0.0
@@ -68,6 +68,9 @@ class SearchState:
     def batch_work(self) -> float:
         """Of the next batch of local solves of the whole model; infinite if there can be none."""
         return self._batch_work + self._ordering_work
+
+    def _first_batch(self, round_work: float) -> float:
+        return _ROUNDS_OF_BATCH * round_work + LANES * rounding_work(self.context.problem)
 
     @property
     def dive_work(self) -> float:
@@ -85,7 +88,7 @@ class SearchState:
         if not self._ordering_work:
             return False
         self.context.spend(0, self._ordering_work)
-        self._batch_work = _ROUNDS_OF_BATCH * self.refiner.round_work if self.refiner else np.inf
+        self._batch_work = self._first_batch(self.refiner.round_work) if self.refiner else np.inf
         self._ordering_work = 0.0
         return True
 

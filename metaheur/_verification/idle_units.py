@@ -9,7 +9,7 @@ import numpy as np
 from evominlp.metaheur._verification.expansion import ROUNDING, Site
 from evominlp.translate._jit.arrays import Vector
 
-_LONGEST_CHAIN = 200  # moves
+_EFFORT, _LEAST_EFFORT = 60_000, 150  # entries that are looked at: for all units, and for each
 _GAIN = 1e-9  # of the objective's terms
 
 
@@ -23,10 +23,11 @@ def without_idle_units(site: Site, x: Vector, trace: float) -> Vector:
         return x
     chains, dropped = _Chains(site, x, trace), True
     units &= chains.lending | (space.upper <= 1)
+    effort = max(_EFFORT // max(np.count_nonzero(x[units]), 1), _LEAST_EFFORT)
     while dropped:  # what is nested in a unit may have to go first
         dropped = False
         for unit in np.flatnonzero(units & (chains.gradient >= 0)).tolist():
-            while chains.x[unit] > max(space.lower[unit], 0) and chains.drop(unit):
+            while chains.x[unit] > max(space.lower[unit], 0) and chains.drop(unit, effort):
                 dropped = True
     return chains.x
 
@@ -48,18 +49,20 @@ class _Chains:
             > 0
         )
         self._linear = site.by_column(~site.problem.constant_entries) == 0
+        self._left = 0  # of the effort for one chain
         self._by_column = np.argsort(site.columns, kind="stable")
         self._starts = np.searchsorted(site.columns[self._by_column], np.arange(len(x) + 1))
 
-    def drop(self, unit: int) -> bool:
+    def drop(self, unit: int, effort: int) -> bool:
         """Lowers it by one, if that costs less and nothing else has to change."""
         site, moves, shifts = self._site, {unit: -1.0}, dict[int, float]()
         upset = self._upset_by(unit, -1.0, shifts)
+        self._left = effort + 10 * len(shifts)
         while upset:
             row = upset.pop()
             if self._is_met(row, shifts[row]):
                 continue
-            if len(moves) > _LONGEST_CHAIN or not (move := self._mending(row, moves, shifts)):
+            if self._left < 0 or not (move := self._mending(row, moves, shifts)):
                 return False
             moves[move[0]] = move[1]
             upset += self._upset_by(*move, shifts)
@@ -98,9 +101,9 @@ class _Chains:
         fits &= (space.lower[columns] <= x + changes) & (x + changes <= space.upper[columns])
         fits &= np.isfinite(changes) & (changes != 0)
         options = [
-            (len(self._upset_by(column, change, dict(shifts))), column, change)
+            (len(self._upset_by(column, change, shifts, False)), column, change)
             for column, change in zip(columns[fits].tolist(), changes[fits].tolist(), strict=True)
-            if column not in moves
+            if column not in moves and self._left >= 0
         ]
         # A real that two other rows hold is a flow, and no cost.
         best = min(
@@ -115,16 +118,19 @@ class _Chains:
             column, slope = int(site.columns[entry]), self._slopes[entry]
             if slope < 0 < self.gradient[column] and not site.space.integer[column]:
                 change = max(-shifts[row] / slope, site.space.lower[column] - self.x[column])
-                if column not in moves and not self._upset_by(column, change, dict(shifts)):
+                if column not in moves and not self._upset_by(column, change, shifts, False):
                     self._upset_by(column, moves.setdefault(column, change), shifts)
 
-    def _upset_by(self, column: int, change: float, shifts: dict[int, float]) -> list[int]:
-        """Adds the move to `shifts`. The rows that are hardest to mend come last."""
+    def _upset_by(
+        self, column: int, change: float, shifts: dict[int, float], made: bool = True
+    ) -> list[int]:
+        """A move that is made goes into `shifts`. The rows that are hardest to mend come last."""
         entries = self._by_column[self._starts[column] : self._starts[column + 1]]
-        rows = self._site.rows[entries].tolist()
-        for row, slope in zip(rows, self._slopes[entries].tolist(), strict=True):
-            shifts[row] = shifts.get(row, 0.0) + slope * change
-        upset = [row for row in rows if row and not self._is_met(row, shifts[row])]
+        slopes = zip(self._site.rows[entries].tolist(), self._slopes[entries].tolist(), strict=True)
+        new = {row: shifts.get(row, 0.0) + slope * change for row, slope in slopes}
+        shifts.update(new if made else {})
+        self._left -= len(new) + 2
+        upset = [row for row, shift in new.items() if row and not self._is_met(row, shift)]
         return sorted(upset, key=self._switched.__getitem__)
 
     def _is_met(self, row: int, shift: float) -> bool:
