@@ -1,12 +1,31 @@
-"""Shifts effort to the tactics that are paying off on this model."""
+"""The one rule for who has the next turn. It shifts effort to what is paying off on this model."""
 
 import math
+from dataclasses import dataclass
+from typing import NamedTuple
 
 _FADING = 3.0  # what was gained at half of the work so far counts a half to this power
 _BY_GAIN = 0.8  # the weight of how much a tactic has gained, against how often
 _DOUBT = 0.3  # gains: with no more lately than this, the tactics are half way to being equal again
 _FLOOR = 0.08  # the part of its prior share that a tactic keeps however badly it does
-_REFUTING, _CREDIT = 5.0, 10.0  # against a tactic that has all the work; for each recent gain
+_REFUTING, _CREDIT = 5.0, 10.0  # against a tactic that has had all the work; for each recent gain
+
+
+class Bid(NamedTuple):
+    cost: float  # of its next turn; infinite if it cannot take one
+    prior: float
+
+
+@dataclass
+class _Record:
+    debt: float  # work done, over the share that it was done under
+    prior: float = 1.0
+    standing: float = 1.0  # the factor on that
+    # What it has done lately:
+    work: float = 0.0
+    reward: float = 0.0
+    gain: float = 0.0
+    new_bests: float = 0.0
 
 
 class Effort:
@@ -14,66 +33,48 @@ class Effort:
 
     def __init__(self, adaptive: bool = True) -> None:
         self.adaptive, self.total = adaptive, 0.0
-        self.priors: dict[str, float] = {}
-        self.rate: dict[str, float] = {}  # its share now
-        self.debt: dict[str, float] = {}  # work done, over the share it was done under
-        self.reward: dict[str, float] = {}
-        self.gain: dict[str, float] = {}
-        self.gains_of: dict[str, float] = {}  # how many it has had lately
-        self.work: dict[str, float] = {}
+        self.records: dict[str, _Record] = {}
 
-    def admit(self, name: str, share: float) -> None:
-        if name not in self.priors:
-            self.priors[name], self.debt[name] = share, min(self.debt.values(), default=0.0)
-            self.rate[name] = share
-            self.reward[name] = self.gain[name] = self.gains_of[name] = self.work[name] = 0.0
-
-    def choose(self, costs: dict[str, float]) -> str | None:
+    def choose(self, bids: dict[str, Bid]) -> str | None:
         """The one whose turn would be half over soonest, if all ran side by side on their shares.
 
         So a dear turn waits until cheaper tactics have had as much work. None if no cost is finite.
         """
-        ends = {
-            name: self.debt[name] + 0.5 * cost / self.rate[name] for name, cost in costs.items()
-        }
-        chosen = min(ends, key=ends.__getitem__, default=None)
-        if chosen is None or ends[chosen] == math.inf:
-            return None
-        for name, debt in self.debt.items():  # one that could not run saves up no turns
-            if ends.get(name, math.inf) == math.inf:
-                self.debt[name] = max(debt, self.debt[chosen])
+        records, ends = self.records, {}
+        for name, bid in bids.items():
+            if name not in records:
+                records[name] = _Record(min((r.debt for r in records.values()), default=0.0))
+            if bid.cost < math.inf:
+                record, record.prior = records[name], bid.prior
+                ends[name] = record.debt + 0.5 * bid.cost / (bid.prior * record.standing)
+        if (chosen := min(ends, key=ends.__getitem__, default=None)) is not None:
+            for name in records.keys() - ends.keys():  # one that could not run saves up no turns
+                records[name].debt = max(records[name].debt, records[chosen].debt)
         return chosen
 
     def account(self, name: str, work: float, reward: float, gain: float | None) -> None:
         """`gain` is by how much the best objective has fallen; None unless there is a new best."""
-        self.debt[name] += work / self.rate[name]
         kept, self.total = (self.total / (self.total + work)) ** _FADING, self.total + work
-        for other in self.priors:
-            self.reward[other] *= kept
-            self.work[other] *= kept
-            self.gain[other] *= kept
-            self.gains_of[other] *= kept
-        self.reward[name] += reward
-        self.work[name] += work
-        self.gain[name] += gain or 0.0
-        self.gains_of[name] += gain is not None
+        for each in self.records.values():
+            each.work, each.reward = kept * each.work, kept * each.reward
+            each.gain, each.new_bests = kept * each.gain, kept * each.new_bests
+        record = self.records[name]
+        record.debt += work / (record.prior * record.standing)
+        record.work, record.reward = record.work + work, record.reward + reward
+        if gain is not None:
+            record.gain, record.new_bests = record.gain + gain, record.new_bests + 1
         if self.adaptive:
-            self._share_out()
+            _judge([each for each in self.records.values() if each.work])
 
-    def _share_out(self) -> None:
-        gains, work = sum(self.gains_of.values()), sum(self.work.values())
-        often, much = self._ranks(self.reward), self._ranks(self.gain)
-        for name in often:
-            lately = (gains * much[name] + _DOUBT) / (gains + _DOUBT)
-            merit = (1 - _BY_GAIN) * often[name] + _BY_GAIN * lately
-            # A prior is only a guess, which much work in vain refutes.
-            in_vain = self.work[name] / work / (1 + _CREDIT * self.gains_of[name])
-            self.rate[name] = (
-                self.priors[name] * (_FLOOR + (1 - _FLOOR) * merit) / (1 + _REFUTING * in_vain)
-            )
 
-    def _ranks(self, earned: dict[str, float]) -> dict[str, float]:
-        """Of those that have worked, each one's rate as a share of the best."""
-        rates = {name: earned[name] / done for name, done in self.work.items() if done}
-        top = max(rates.values(), default=0.0)
-        return {name: rate / top if top else 1.0 for name, rate in rates.items()}
+def _judge(records: list[_Record]) -> None:
+    gains, work = sum(each.new_bests for each in records), sum(each.work for each in records)
+    oftenest = max(each.reward / each.work for each in records)
+    most = max(each.gain / each.work for each in records)
+    for each in records:
+        often = each.reward / each.work / oftenest if oftenest else 1.0
+        much = each.gain / each.work / most if most else 1.0
+        merit = (1 - _BY_GAIN) * often + _BY_GAIN * (gains * much + _DOUBT) / (gains + _DOUBT)
+        # A prior is only a guess, which much work in vain refutes.
+        in_vain = each.work / work / (1 + _CREDIT * each.new_bests)
+        each.standing = (_FLOOR + (1 - _FLOOR) * merit) / (1 + _REFUTING * in_vain)

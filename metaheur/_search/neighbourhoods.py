@@ -17,7 +17,6 @@ _LEFT_OUT = frozenset({"extremes", "sample", "de", "pso", "cross", "library"})
 
 @dataclass
 class _Neighbourhood(Tactic):
-    on_a_part = True
     size: float = 30.0  # how many integers are set free; it adapts
     parents: int = 1  # that the pool must hold
     patience: int = 4  # turns of the inner search without a gain
@@ -28,6 +27,9 @@ class _Neighbourhood(Tactic):
         search, problem = self.search, self.search.context.problem
         large = problem.variables >= _LEAST_VARIABLES and len(search.integers) >= _LEAST_INTEGERS
         return search.by_parts and large and not problem.callbacks
+
+    def prior(self) -> float:
+        return self.share * self.search.favour_of_parts
 
     def cost(self) -> float:
         return (self.last_work or self.aim) if len(self.search.pool) >= self.parents else NOT_NOW

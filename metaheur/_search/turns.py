@@ -11,7 +11,7 @@ from evominlp.metaheur._core.points import (
     sample_across_magnitudes,
     sample_uniformly,
 )
-from evominlp.metaheur._search.effort import Effort
+from evominlp.metaheur._search.effort import Bid, Effort
 from evominlp.metaheur._tactics.state import SearchState
 from evominlp.metaheur._tactics.table import TACTICS
 from evominlp.metaheur._tactics.tactic import Tactic
@@ -39,10 +39,6 @@ class Turns:
             each.name: each for each in made if each.applies() and each.name not in without
         }
         self.effort = effort or Effort(adaptive="adaptation" not in without)
-        for name, tactic in self.tactics.items():
-            self.effort.admit(
-                name, tactic.share * self.state.favour ** (tactic.favoured or tactic.on_a_part)
-            )
 
     @property
     def turns(self) -> int:
@@ -60,12 +56,10 @@ class Turns:
         tactic, accounts, archive = self.tactics[name], self.context.accounts, self.context.archive
         before, best = accounts.work, archive.best.objective if archive.feasible else None
         new_bests = accounts.new_bests
-        weight, reward = self._weight(tactic), self._give_turn(tactic)
+        reward = self._give_turn(tactic)
         work = tactic.last_work = accounts.work - before
         gain = 0.0 if best is None else max(best - archive.best.objective, 0.0)
-        self.effort.account(
-            name, work * weight, reward, gain if accounts.new_bests > new_bests else None
-        )
+        self.effort.account(name, work, reward, gain if accounts.new_bests > new_bests else None)
         self.state.pool.restart_if_stale()
         return True
 
@@ -79,14 +73,10 @@ class Turns:
 
     def _chosen(self) -> str | None:
         while True:
-            costs = {name: each.cost() * self._weight(each) for name, each in self.tactics.items()}
-            name = self.effort.choose(costs)
+            bids = {name: Bid(each.cost(), each.prior()) for name, each in self.tactics.items()}
+            name = self.effort.choose(bids)
             if name is None or not self.tactics[name].set_up():
                 return name
-
-    def _weight(self, tactic: Tactic) -> float:
-        """While nothing is feasible, it may be the rest that is wrong, and not the part."""
-        return self.state.favour if tactic.on_a_part and not self.context.archive.feasible else 1.0
 
     def _give_turn(self, tactic: Tactic) -> float:
         with self.context.turn_of(tactic.name), self.context.failures.tolerated():

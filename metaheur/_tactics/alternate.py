@@ -35,13 +35,13 @@ class Alternate(Tactic):
     lp_work: float = 0.3
     entry_work: float = 2e-5
 
-    def __post_init__(self) -> None:
-        self.share *= self.search.linearity
-
     def applies(self) -> bool:
         search, problem = self.search, self.search.context.problem
         large = problem.variables >= self.least_variables and not len(search.integers)
         return search.has_linear_core and problem.is_bilinear and large
+
+    def prior(self) -> float:
+        return self.share * self.search.linearity
 
     def cost(self) -> float:
         search, entries = self.search, len(self.search.context.problem.rows.jacobian.columns)

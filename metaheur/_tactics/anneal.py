@@ -17,7 +17,6 @@ from evominlp.translate._runtime.operations import Operation
 @dataclass
 class Anneal(Tactic):
     name = "anneal"
-    favoured = True
     share: float = 3.0
     greed: float = 3.0
     length: float = 0.01  # the work of a run; it grows, up to the next
@@ -39,6 +38,9 @@ class Anneal(Tactic):
         return (
             search.by_parts and len(search.integers) > 1 and Operation.CALL not in graph.operations
         )
+
+    def prior(self) -> float:
+        return self.share * self.search.favour
 
     def cost(self) -> float:
         context = self.search.context

@@ -18,7 +18,6 @@ from evominlp.translate._structure.independence import independent_parts
 @dataclass
 class Cross(Tactic):
     name = "cross"
-    on_a_part = True
     share: float = 0.3
     mates: int = 3
     same: float = 1e-4  # values that differ by less, relatively, are one
@@ -31,6 +30,9 @@ class Cross(Tactic):
 
     def applies(self) -> bool:
         return self.search.by_parts and not self.search.context.problem.callbacks
+
+    def prior(self) -> float:
+        return self.share * self.search.favour_of_parts
 
     def cost(self) -> float:
         search, pool = self.search, self.search.pool

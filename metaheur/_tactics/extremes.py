@@ -15,7 +15,6 @@ from evominlp.translate._jit.arrays import LANES
 @dataclass
 class Extremes(Tactic):
     name = "extremes"
-    favoured = True
     share: float = 20.0
     chances: tuple[float, float] = (-0.1, 1.1)  # of being on; past 0 and 1, so both ends are sure
 
@@ -23,6 +22,9 @@ class Extremes(Tactic):
         search = self.search
         unguided = search.start is None and not search.context.problem.callbacks
         return search.memetic and unguided and len(search.integers) > 0
+
+    def prior(self) -> float:
+        return self.share * self.search.favour
 
     def cost(self) -> float:
         return (

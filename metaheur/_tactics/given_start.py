@@ -15,14 +15,14 @@ class GivenStart(Tactic):
     barriers: tuple[float, ...] = (1e-8, 1e-5, 1e-3, 1e-1)  # a larger one forgets more of the start
     penalties: tuple[float, ...] = (1e4, 1e2, 1e4, 1e2)
 
-    def __post_init__(self) -> None:
-        self.share /= self.search.linearity
-
     def applies(self) -> bool:
         search = self.search
         # With a black box the library opens, since it needs far fewer calls.
         usable = search.context.settings.polish and not search.context.problem.callbacks
         return usable and search.start is not None
+
+    def prior(self) -> float:
+        return self.share / self.search.linearity
 
     def cost(self) -> float:
         return NOT_NOW if self.last_work else self.search.batch_work

@@ -14,17 +14,17 @@ from evominlp.metaheur._tactics.tactic import NOT_NOW, Tactic
 @dataclass
 class LinearModel(Tactic):
     name = "highs"
-    share: float = 1.0
-    length: float = 0.3  # the work that it is given; it grows
+    share: float = 6.0
+    length: float = 0.2  # the work that it is given; it grows
     growth: float = 3.0
     kept: int = 4  # of the points that it has met, as alternatives
     finished: bool = False
 
-    def __post_init__(self) -> None:
-        self.share *= self.search.linearity * self.search.favour
-
     def applies(self) -> bool:
         return self.search.memetic and self.search.is_linear
+
+    def prior(self) -> float:
+        return self.share * self.search.linearity * self.search.favour
 
     def cost(self) -> float:
         """Its first turn is most often the whole search, and so costs less than any other way."""
@@ -44,10 +44,11 @@ class LinearModel(Tactic):
             self.finished = True
             return 0.0
         cutoff = context.archive.best.objective if context.archive.feasible else np.inf
-        if program.columns.integer.any():
+        # HiGHS may spend seconds on cuts before it gives a first point.
+        if program.columns.integer.any() and self.last_work:
             found = branch_and_cut(program, context, cutoff, self.length, thorough=True)
         else:
-            found = dive(program, core.switches, context, np.inf, self.length)
+            found = dive(program, core.switches, context, np.inf, self.length / self.growth)
         self.length, self.finished = self.growth * self.length, found.finished
         reward = sum(adopt(search, point) for point in found.points[: self.kept])
         best = context.archive.best

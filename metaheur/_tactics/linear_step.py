@@ -54,11 +54,11 @@ class LinearStep(Tactic):
     penalties: tuple[float, float] = (0.3, 30.0)  # for leaving a tangent; see `Request`
     crossover: float = 0.5  # its CR
 
-    def __post_init__(self) -> None:
-        self.share *= self.search.linearity
-
     def applies(self) -> bool:
         return self.search.has_linear_core
+
+    def prior(self) -> float:
+        return self.share * self.search.linearity
 
     def set_up(self) -> bool:
         return self.search.set_up_core()

@@ -12,8 +12,8 @@ from evominlp.translate._jit.arrays import Vector
 @dataclass
 class Skeleton(LinearStep):
     name = "skeleton"
-    favoured = True
-    share: float = 2.0
+    share: float = 0.7
+    need: float = 3.0  # times that, while there is no design
     greed: float = 3.0
     least_work: float = 0.03
     entry_work: float = 1e-5
@@ -24,8 +24,15 @@ class Skeleton(LinearStep):
     peers: float = 0.3  # of the greatest influence
     turns: int = 0
 
+    def prior(self) -> float:
+        return (
+            LinearStep.prior(self)
+            * self.search.favour
+            * (1 if self.search.context.archive.feasible else self.need)
+        )
+
     def cost(self) -> float:
-        return self._cost_of(self._length())
+        return self._cost_of(max(self._length(), self.last_work))
 
     def _length(self) -> float:
         entries = len(self.search.context.problem.rows.jacobian.columns)

@@ -26,8 +26,9 @@ _SOLVES_OF_DIVE = 3
 _ORDERING_WORK = 1e-6  # for each entry of the Jacobian
 _SETTLE_WORK = 1e-5  # likewise, until a solve of what is alive has shown what it takes
 _USUAL_COVER, _LINEARITY = 0.15, (0.2, 5.0)  # a share of the variables; the range of the factor
-_LEAST_LINEARITY = 0.3
-_EVEN = 50  # integers
+_LEAST_LINEARITY = 0.45  # for a linear model to be of use with integers or products
+_USUAL_TERMS = 1.5  # nonlinear operations for each variable
+_EVEN = 50  # integers, with which no tactic is favoured
 _HURRIED_TURNS = 6  # the first batches are small, for an easy model needs no more
 
 
@@ -48,7 +49,7 @@ class SearchState:
         self.is_linear = not context.is_inner and bool(
             problem.variables and (problem.source.graph.operations <= Operation.SUM).all()
         )
-        # A factor on the shares of the tactics that work on a part.
+        # A factor on the shares of the tactics that need no local solve of the whole.
         self.favour = max(len(self.integers) / _EVEN, 1.0)
         if self.memetic and (large or self.is_linear) and not context.is_inner:
             with context.monitor.paused():
@@ -63,6 +64,11 @@ class SearchState:
         self.settled_work = 0.0
         self.relaxed: Vector | None = None  # the optimum of the whole model's LP relaxation
         self._links = new_links(problem)
+
+    @property
+    def favour_of_parts(self) -> float:
+        """While nothing is feasible, it may be the rest that is wrong, and not the part."""
+        return self.favour if self.context.archive.feasible else 1.0
 
     @property
     def batch_work(self) -> float:
@@ -118,10 +124,11 @@ class SearchState:
     @functools.cached_property
     def linearity(self) -> float:
         """A factor on the shares of the tactics that rely on it; 1 for a usual model."""
-        count, terms = len(self.cover), len(self.context.problem.hessian.columns)
+        count, kinds = len(self.cover), self.context.problem.source.graph.operations
+        terms = np.count_nonzero((kinds > Operation.SUM) & (kinds != Operation.GATE))
         few = np.clip(_USUAL_COVER * count / (self.cover.sum() + 1e-9), *_LINEARITY)
         # Each term needs a column and rows of its own, and many make a weak and slow linear model.
-        return float(few / max(terms / max(count, 1), 1.0))
+        return float(few / max(terms / (_USUAL_TERMS * count + 1), 1.0))
 
     @functools.cached_property
     def has_linear_core(self) -> bool:

@@ -14,7 +14,6 @@ from evominlp.translate._jit.arrays import Flags, Vector
 @dataclass
 class Subplant(LinearStep):
     name = "subplant"
-    on_a_part = True
     share: float = 6.0
     least_work: float = 0.03  # of a step
     lengthening: float = 0.08  # of the work that has been spent on its parent in vain
@@ -28,6 +27,9 @@ class Subplant(LinearStep):
 
     def applies(self) -> bool:
         return self.search.has_linear_core and len(self.search.integers) > 0
+
+    def prior(self) -> float:
+        return LinearStep.prior(self) * self.search.favour_of_parts
 
     def cost(self) -> float:
         return self._cost_of(self._next()[1]) if len(self.search.pool) else NOT_NOW

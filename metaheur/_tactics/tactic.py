@@ -17,14 +17,16 @@ class Tactic(Protocol):
     """
 
     name: ClassVar[str]  # in `result.statistics`
-    favoured: ClassVar[bool] = False  # it matters more, the more integers there are
-    on_a_part: ClassVar[bool] = False  # so does this, but only once there is a design to hold
     search: SearchState
     share: float  # of the work, against the others', until it has shown what it is worth
     last_work: float = field(default=0.0, init=False)  # of its latest turn; 0 before the first
 
     def applies(self) -> bool:
         """Whether it has any use on this problem, with these settings. Asked once."""
+
+    def prior(self) -> float:
+        """Its share, as fits this problem and how far the search has come."""
+        return self.share
 
     def cost(self) -> float:
         """The work that its next turn will take, setting up included; or `NOT_NOW`.
