@@ -12,8 +12,8 @@ from evominlp.metaheur._linear.program import Found, Program
 from evominlp.translate._jit.arrays import Vector
 
 # The work of a call, of a simplex iteration, of a node and of a poll: fixed, and for each entry.
-_WORK = np.array([[3e-3, 3e-6], [2e-5, 2e-9], [1e-4, 5e-8], [3e-4, 8e-7]])
-_POLLS, _NODE_ITERATIONS = 0.5, 20  # their usual share of it; ample for a node
+_WORK = np.array([[3e-3, 3e-6], [2e-5, 2e-9], [1e-4, 5e-8], [2e-3, 1e-6]])
+_POLLS, _NODE_ITERATIONS = 1.0, 20  # their greatest share of it; ample for a node
 _FIRST_POLLS = 3  # it has not solved its first LP by then
 
 _OPTIONS = {"mip_rel_gap": 1e-9, "mip_abs_gap": 0.0, "mip_improving_solution_save": True}

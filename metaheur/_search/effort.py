@@ -8,7 +8,7 @@ _FADING = 3.0  # what was gained at half of the work so far counts a half to thi
 _BY_GAIN = 0.8  # the weight of how much a tactic has gained, against how often
 _DOUBT = 0.3  # gains: with no more lately than this, the tactics are half way to being equal again
 _FLOOR = 0.08  # the part of its prior share that a tactic keeps however badly it does
-_REFUTING, _CREDIT = 5.0, 10.0  # against a tactic that has had all the work; for each recent gain
+_REFUTING, _CREDIT = 15.0, 10.0  # against a tactic that has had all the work; for each recent gain
 
 
 class Bid(NamedTuple):
@@ -21,6 +21,7 @@ class _Record:
     debt: float  # work done, over the share that it was done under
     prior: float = 1.0
     standing: float = 1.0  # the factor on that
+    successes: int = 0  # new bests, ever
     # What it has done lately:
     work: float = 0.0
     reward: float = 0.0
@@ -63,6 +64,7 @@ class Effort:
         record.work, record.reward = record.work + work, record.reward + reward
         if gain is not None:
             record.gain, record.new_bests = record.gain + gain, record.new_bests + 1
+            record.successes += 1
         if self.adaptive:
             _judge([each for each in self.records.values() if each.work])
 
@@ -76,5 +78,5 @@ def _judge(records: list[_Record]) -> None:
         much = each.gain / each.work / most if most else 1.0
         merit = (1 - _BY_GAIN) * often + _BY_GAIN * (gains * much + _DOUBT) / (gains + _DOUBT)
         # A prior is only a guess, which much work in vain refutes.
-        in_vain = each.work / work / (1 + _CREDIT * each.new_bests)
+        in_vain = each.work / work / (1 + each.successes + _CREDIT * each.new_bests)
         each.standing = (_FLOOR + (1 - _FLOOR) * merit) / (1 + _REFUTING * in_vain)

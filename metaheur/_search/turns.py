@@ -5,6 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from evominlp.metaheur._core.archive import margin
 from evominlp.metaheur._core.context import Context
 from evominlp.metaheur._core.points import (
     nearest_allowed,
@@ -18,6 +19,7 @@ from evominlp.metaheur._tactics.tactic import Tactic
 from evominlp.translate._jit.arrays import Matrix, Vector
 
 _FIRST_POINTS = 16  # enough to tell the sizes of the rows
+_WORTHWHILE = 2e-5  # a relative gain; less is only another solve of the same design
 
 
 class Turns:
@@ -59,7 +61,10 @@ class Turns:
         reward = self._give_turn(tactic)
         work = tactic.last_work = accounts.work - before
         gain = 0.0 if best is None else max(best - archive.best.objective, 0.0)
-        self.effort.account(name, work, reward, gain if accounts.new_bests > new_bests else None)
+        gained = (
+            accounts.new_bests > new_bests if best is None else gain > margin(best, _WORTHWHILE)
+        )
+        self.effort.account(name, work, reward, gain if gained else None)
         self.state.pool.restart_if_stale()
         return True
 

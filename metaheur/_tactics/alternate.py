@@ -23,7 +23,7 @@ from evominlp.translate._jit.arrays import Vector
 @dataclass
 class Alternate(Tactic):
     name = "alternate"
-    share: float = 15.0
+    share: float = 6.0
     least_variables: int = 300  # with fewer, local solves are as quick
     greed: float = 4.0
     steps: int = 18  # at most, in one turn

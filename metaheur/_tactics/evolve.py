@@ -29,7 +29,8 @@ class _Evolve(Tactic):
 
     def cost(self) -> float:
         """Repair factorises the same matrix as a local solve."""
-        return self.last_work or self.setup_work + min(self.search.dive_work, self.dense_work)
+        solves = 2 * self.search.dive_work
+        return self.last_work or self.setup_work + (solves if solves < np.inf else self.dense_work)
 
     def take_turn(self) -> float:
         search, context = self.search, self.search.context

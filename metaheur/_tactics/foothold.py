@@ -23,17 +23,21 @@ from evominlp.translate._runtime.problem import row_of
 class Foothold(LinearStep):
     name = "foothold"
     share: float = 15.0
+    promise: float = 5.0  # times that, once the linear rows are met
     entry_work: float = 1.5e-4  # for each entry of the Jacobian: what a first point usually takes
     allowance: float = 2.5  # times that, at most; it doubles whenever that was too little
     step_work: float = 0.06
     sizes: tuple[float, float] = (0.1, 0.35)  # the share of the integers that a step sets free
     corrections: int = 2  # LPs after a step, each along the tangents at the last one's point
-    worsening: float = 1.5  # a step is kept unless it multiplies the misses by more
+    worsening: float = 1.4  # a step is kept unless it multiplies the misses by more
     lead: Vector | None = None  # it meets the linear rows
 
     def applies(self) -> bool:
         search = self.search
         return search.has_linear_core and len(search.integers) > 0
+
+    def prior(self) -> float:
+        return LinearStep.prior(self) * (1.0 if self.lead is None else self.promise)
 
     def cost(self) -> float:
         search = self.search
@@ -51,10 +55,8 @@ class Foothold(LinearStep):
             x = x if corrected is None else corrected
         if lead is None or self._misses(x).sum() < self.worsening * self._misses(lead).sum():
             self.lead = x
-        return (
-            search.offer(x[None], search.context.record(x[None]))
-            + solve_what_is_alive(search, x, None)[0]
-        )
+        reward = search.offer(x[None], search.context.record(x[None]))
+        return reward + solve_what_is_alive(search, x, None)[0]
 
     def _first_work(self) -> float:
         return self.entry_work * len(self.search.context.problem.rows.jacobian.columns)
@@ -83,9 +85,14 @@ class Foothold(LinearStep):
             x, *np.where(free, search.space[:2], x), Style.TANGENT, search.generator
         )
         program = core.model(request._replace(elastic=self._curved(), prices=0 * x), context)
-        points = (
-            dive(program, core.switches, context, np.inf, self.step_work).points if program else []
-        )
+        if program is None:
+            return None
+        columns, cutoff = program.columns, np.inf
+        if columns.integer.any():  # so that a dive which is going astray ends soon
+            cutoff = self.worsening * (
+                columns.cost @ columns.start / program.scale + program.offset
+            )
+        points = dive(program, core.switches, context, cutoff, self.step_work).points
         return points[0] if points else None
 
     def _curved(self) -> Flags:

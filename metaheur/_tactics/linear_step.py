@@ -25,6 +25,7 @@ from evominlp.translate._jit.arrays import Flags, Indices, Vector
 
 _GAIN = 1e-5  # relative, that a step must promise
 _LESSER_SUCCESS = 0.15  # for a gain in the pool, against 1 for a new best
+_LARGE = 1000  # variables
 _OTHERS = 3  # members of the pool whose values a model may draw on
 
 
@@ -58,7 +59,9 @@ class LinearStep(Tactic):
         return self.search.has_linear_core
 
     def prior(self) -> float:
-        return self.share * self.search.linearity
+        """On a small model local solves are quick too, however linear it is."""
+        search = self.search
+        return self.share * search.linearity ** min(search.context.problem.variables / _LARGE, 1.0)
 
     def set_up(self) -> bool:
         return self.search.set_up_core()
