@@ -23,6 +23,9 @@ from reporting import geometric_mean, print_machine, print_table
 
 import evominlp
 
+# With the transformation that comes first. The last two are evominlp on Pyomo's rows.
+SOLVERS = {"evominlp": None, "SCIP": "gdp.bigm", "bigm": "gdp.bigm", "hull": "gdp.hull"}
+
 
 class Run(NamedTuple):
     gap: float
@@ -60,19 +63,19 @@ def run_scip(path: Path, instance: Instance, close: float, seed: int, limit: flo
 
 
 def measure(solver: str, instance: Instance, close: float, seeds: int, limit: float) -> list[Run]:
-    if solver == "evominlp":
-        model = instance.build()
+    if solver == "SCIP" and instance.path:
+        return [run_scip(instance.path, instance, close, seed, limit) for seed in range(seeds)]
+    model, transformation = instance.build(), SOLVERS[solver]
+    try:
+        if transformation:
+            pyo.TransformationFactory(transformation).apply_to(model)
+    except (GDP_Error, ArithmeticError, ValueError) as error:
+        print(f"{transformation} refuses {instance.name}: {error}")
+        return [Run(math.inf, math.inf, 0.0)] * seeds
+    if solver != "SCIP":
         return [run_evominlp(model, instance, close, seed, limit) for seed in range(seeds)]
     with tempfile.TemporaryDirectory() as folder:
-        path = instance.path or Path(folder) / "model.nl"
-        if not instance.path:
-            model = instance.build()
-            try:
-                pyo.TransformationFactory("gdp.bigm").apply_to(model)
-            except GDP_Error as error:
-                print(f"gdp.bigm refuses {instance.name}: {error}")
-                return [Run(math.inf, math.inf, 0.0)] * seeds
-            model.write(str(path))
+        model.write(str(path := Path(folder) / "model.nl"))
         return [run_scip(path, instance, close, seed, limit) for seed in range(seeds)]
 
 
@@ -112,8 +115,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--scip-seeds", type=int, default=1, help="1, or as many as --seeds")
     parser.add_argument("--time-limit", type=float, default=10.0)
-    solvers = ["evominlp", "SCIP"]
-    parser.add_argument("--solvers", nargs="+", choices=solvers, default=solvers)
+    parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=["evominlp", "SCIP"])
     arguments = parser.parse_args()
     print_machine("highspy", "pyscipopt")
     evominlp.solve(evominlp.problems.build("process09"), threads=1)  # imports and compilation

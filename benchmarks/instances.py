@@ -5,6 +5,7 @@ import csv
 import functools
 import importlib
 import math
+import re
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -48,6 +49,7 @@ def add_set_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--gdplib", type=Path, nargs=2, metavar=("CHECKOUT", "CSV"))
     parser.add_argument("--plants", action="store_true", help="the generated plants")
     parser.add_argument("--problems", action="store_true", help="the built-in problems")
+    parser.add_argument("--names", default="", help="only those in which this regex is found")
 
 
 def read_sets(arguments: argparse.Namespace) -> list[Set]:
@@ -61,7 +63,9 @@ def read_sets(arguments: argparse.Namespace) -> list[Set]:
         sets.append(Set("plants", plants, (0.01, 0.05)))
     if arguments.problems:
         sets.append(Set("problems", list(map(_built_in, problems.names()))))
-    return sets
+    named = re.compile(arguments.names).search
+    sets = [each._replace(instances=[m for m in each.instances if named(m.name)]) for each in sets]
+    return [each for each in sets if each.instances]
 
 
 def read_instances(folder: Path) -> list[Instance]:

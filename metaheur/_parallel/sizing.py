@@ -24,11 +24,13 @@ class Resources(NamedTuple):
 def team_size(island: Island, resources: Resources) -> int:
     """For a search whose first island has come so far alone."""
     context, accounts = island.context, island.context.accounts
+    if resources.threads == 1:
+        return 1
     # A Python function may take far longer than is counted for it.
     wait = 0.0 if context.problem.callbacks else ALONE_FOR
-    if resources.threads == 1 or accounts.work < wait or not island.turns:
+    if island.work_ahead() < wait or not (island.turns or wait):
         return 1
-    share = max(accounts.evaluations * wait / accounts.work, _LEAST_SHARE)
+    share = max(accounts.evaluations * wait / island.work_ahead(), _LEAST_SHARE)
     size = int(min(resources.threads, context.evaluations_left / share))
     if size > 1 and resources.client is None:
         size = min(size, most_threads(island))
@@ -39,7 +41,7 @@ def most_threads(island: Island) -> int:
     """More would only queue for the GIL, or fill the memory."""
     if island.context.problem.callbacks:  # they hold the GIL, and need not be safe in threads
         return 1
-    useful = 1 / (_PYTHON_PART + _PYTHON_IN_STEP * island.turns / island.context.accounts.work)
+    useful = 1 / (_PYTHON_PART + _PYTHON_IN_STEP * (island.turns + 1) / island.work_ahead())
     if useful < 2:
         return 1
     shared: set[int] = set()

@@ -19,7 +19,9 @@ from evominlp.metaheur._search.driver import epoch_length
 from evominlp.metaheur._search.island import Island
 from evominlp.metaheur._search.stopping import reason_to_stop
 
-_LAG = 4  # rounds: enough to even out the islands' paces
+_LAG = 6  # rounds: enough to even out the islands' paces
+# The rounds that are planned must outlast a long turn: work for each Jacobian entry, and at most.
+_LONG_TURN, _LONGEST_TURN = 2e-4, 2.0
 _MIGRANTS = 3  # more would make the pools alike
 _LEVEL = 1e-5  # the relative difference within which an island's best is the team's
 _HASTENING = 4  # so many islands bring a stall sooner; more make the search more thorough
@@ -57,7 +59,9 @@ class Team:
         context.archive.solutions = list(own.archive.solutions)
         self.refining = island.refining
         self.members = [Member(0.0, own.accounts.copy())]
-        self.horizon, self.step_work = own.accounts.work, own.accounts.work / island.turns
+        self.horizon, self.step_work = own.accounts.work, island.work_ahead() / (island.turns + 1)
+        entries = len(context.problem.rows.jacobian.columns)
+        self.step_work = max(self.step_work, min(_LONG_TURN * entries, _LONGEST_TURN) / _LAG)
         for turn in range(_LAG):
             self._plan([] if turn else [context.archive.best])
 

@@ -50,6 +50,11 @@ class Turns:
     def refining(self) -> bool:
         return self.state.batch_work < np.inf
 
+    def work_ahead(self) -> float:
+        """All that it will have done after its next turn, by what that is stated to cost."""
+        name = self.effort.choose(self._bids())
+        return self.context.accounts.work + (self.tactics[name].cost() if name else 0.0)
+
     def step(self) -> bool:
         """Give one tactic one turn. Says whether any could take one."""
         if (name := self._chosen()) is None:
@@ -78,10 +83,12 @@ class Turns:
 
     def _chosen(self) -> str | None:
         while True:
-            bids = {name: Bid(each.cost(), each.prior()) for name, each in self.tactics.items()}
-            name = self.effort.choose(bids)
+            name = self.effort.choose(self._bids())
             if name is None or not self.tactics[name].set_up():
                 return name
+
+    def _bids(self) -> dict[str, Bid]:
+        return {name: Bid(each.cost(), each.prior()) for name, each in self.tactics.items()}
 
     def _give_turn(self, tactic: Tactic) -> float:
         with self.context.turn_of(tactic.name), self.context.failures.tolerated():

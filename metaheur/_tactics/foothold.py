@@ -25,7 +25,8 @@ class Foothold(LinearStep):
     share: float = 15.0
     promise: float = 5.0  # times that, once the linear rows are met
     entry_work: float = 1.5e-4  # for each entry of the Jacobian: what a first point usually takes
-    allowance: float = 2.5  # times that, at most; it doubles whenever that was too little
+    allowance: float = 1.4  # times that, at most; a fresh attempt is better than a long one
+    growth: float = 1.3
     step_work: float = 0.06
     sizes: tuple[float, float] = (0.1, 0.35)  # the share of the integers that a step sets free
     corrections: int = 2  # LPs after a step, each along the tangents at the last one's point
@@ -66,7 +67,7 @@ class Foothold(LinearStep):
         request = search.core.request(x, *space[:2], Style.RELAXED, search.generator)
         prices = space.integer * search.generator.uniform(0.5, 1.0, len(x))
         program = search.core.model(request._replace(prices=prices), search.context)
-        work, self.allowance = self.allowance * self._first_work(), 2 * self.allowance
+        work, self.allowance = self.allowance * self._first_work(), self.growth * self.allowance
         return first_point(program, search.context, work) if program else None
 
     def _stepped(self, x: Vector) -> Vector | None:

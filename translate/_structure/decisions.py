@@ -75,7 +75,7 @@ def _always_whole(problem: Problem, terms: Terms) -> Flags:
     So it is with a number of units and its changes, or a size and the binaries that choose it.
     """
     space, least = problem.space, np.full(problem.outputs, np.inf)
-    np.minimum.at(least, terms.rows, np.abs(terms.weights))
+    np.minimum.at(least, terms.rows, np.where(terms.weights, np.abs(terms.weights), np.inf))
     place = np.minimum(terms.nodes, problem.variables)
     integer = np.append(space.integer, False)[place]
     whole = terms.by_row(~integer | (terms.weights / least[terms.rows] % 1 != 0)) == 0
