@@ -18,7 +18,7 @@ from evominlp.metaheur._search.island import Island
 EVOLUTION = ("de", "pso", "breed", "recombine", "cross")
 VARIANTS = {
     "evolution": EVOLUTION,
-    "linear core": ("skeleton", "subplant", "alternate"),
+    "linear core": ("skeleton", "subplant", "foothold", "alternate"),
     **{kind.name: (kind.name,) for kind in Island.kinds if kind.name != "start"},
     "adaptation": ("adaptation",),
 }

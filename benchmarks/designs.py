@@ -18,7 +18,6 @@ import numpy as np
 import pyomo.environ as pyo
 import pyscipopt
 from instances import Instance, Set, add_set_arguments, read_sets
-from pyomo.gdp import GDP_Error
 from reporting import geometric_mean, print_machine, print_table
 
 import evominlp
@@ -69,7 +68,7 @@ def measure(solver: str, instance: Instance, close: float, seeds: int, limit: fl
     try:
         if transformation:
             pyo.TransformationFactory(transformation).apply_to(model)
-    except (GDP_Error, ArithmeticError, ValueError) as error:
+    except Exception as error:
         print(f"{transformation} refuses {instance.name}: {error}")
         return [Run(math.inf, math.inf, 0.0)] * seeds
     if solver != "SCIP":

@@ -185,7 +185,7 @@ class LinearCore:
             at,
             least,
             most,
-            known.all(axis=0),
+            known[0] & known[1],
             free,
             above(lifted.network.graph, varying[1]),
             request.rank,

@@ -28,7 +28,7 @@ _THRESHOLDS = (0.15, 0.6)  # a switch that is on by more than one drawn from the
 _GUIDED, _GUIDANCE = 0.3, (0.7, 0.1)  # a chance; the thresholds for one that was off, and on
 _PEERS = 0.3  # of the greatest influence among the fractional: those with less must wait
 _COSTLY = 0.15  # of the way to the cutoff: after such a step the other branch is tried too
-_LEAST_STEPS = 6
+_LEAST_STEPS = 6  # that a dive plans for, however little work is left
 _BACKTRACKS = 4  # from a dead end, before a dive begins higher up
 
 

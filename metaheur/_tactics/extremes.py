@@ -27,11 +27,8 @@ class Extremes(Tactic):
         return self.share * self.search.favour
 
     def cost(self) -> float:
-        return (
-            NOT_NOW
-            if self.last_work or any(not key[0] for key in self.search.pool.keys)
-            else self.search.batch_work
-        )
+        needless = self.last_work or any(not infeasible for infeasible, _ in self.search.pool.keys)
+        return NOT_NOW if needless else self.search.batch_work
 
     def take_turn(self) -> float:
         search, space = self.search, self.search.space

@@ -82,9 +82,8 @@ class Foothold(LinearStep):
 
     def _nearer(self, x: Vector, free: Flags) -> Vector | None:
         search, core, context = self.search, self.search.core, self.search.context
-        request = core.request(
-            x, *np.where(free, search.space[:2], x), Style.TANGENT, search.generator
-        )
+        lower, upper = np.where(free, search.space[:2], x)
+        request = core.request(x, lower, upper, Style.TANGENT, search.generator)
         program = core.model(request._replace(elastic=self._curved(), prices=0 * x), context)
         if program is None:
             return None

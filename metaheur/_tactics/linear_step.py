@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from enum import Enum, auto
+from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
@@ -30,8 +30,10 @@ _OTHERS = 3  # members of the pool whose values a model may draw on
 
 
 class Engine(Enum):
-    DIVES = auto()
-    BRANCH_AND_CUT = auto()
+    """Each one's value is how many times a step's work it gets."""
+
+    DIVES = 1
+    BRANCH_AND_CUT = 2
 
 
 class Plan(NamedTuple):

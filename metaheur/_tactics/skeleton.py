@@ -15,21 +15,18 @@ class Skeleton(LinearStep):
     share: float = 0.7
     need: float = 3.0  # times that, while there is no design
     greed: float = 3.0
+    # The work of a step: fixed, for each entry of the Jacobian, and at most.
     least_work: float = 0.03
     entry_work: float = 1e-5
     most_work: float = 0.5
     patience: float = 1.0  # times that work; it grows while steps are cut short
     growth: float = 1.3
     stuck: float = 4.0  # in place of that, while not even a relaxation has been solved
-    peers: float = 0.3  # of the greatest influence
-    turns: int = 0
+    peers: float = 0.3  # a switch with this share of the greatest influence is an outermost one
 
     def prior(self) -> float:
-        return (
-            LinearStep.prior(self)
-            * self.search.favour
-            * (1 if self.search.context.archive.feasible else self.need)
-        )
+        need = 1.0 if self.search.context.archive.feasible else self.need
+        return LinearStep.prior(self) * self.search.favour * need
 
     def cost(self) -> float:
         return self._cost_of(max(self._length(), self.last_work))
@@ -42,24 +39,17 @@ class Skeleton(LinearStep):
         search, space, pool = self.search, self.search.space, self.search.pool
         x, style, engine = search.core.switches.rest, Style.RELAXED, Engine.DIVES
         lower, upper = space.lower, space.upper
-        drawn = self._length() >= self.most_work
-        if self.turns:
+        drawn = self._length() >= self.most_work  # too large to be left wholly to a dive
+        if self.last_work:
             style = self._draw_style()
             if search.relaxed is not None:  # HiGHS cannot be stopped in its first LP
                 engine = self._draw("engine", list(Engine))
             x = pool.x[pool.choose(1, search.generator, self.greed)[0]] if len(pool) else x
             drawn = self._draw("structure", (False, True))
-        self.turns += 1
         if drawn and search.core.switches.binary.any():
             lower, upper = self._with_a_structure()
         plan = Plan(
-            x,
-            lower,
-            upper,
-            np.ones(len(x), bool),
-            style,
-            engine,
-            self._length() * (1 if engine is Engine.DIVES else 2),
+            x, lower, upper, np.ones(len(x), bool), style, engine, self._length() * engine.value
         )
         reward, found = self._step(plan)
         search.relaxed = search.relaxed if found.relaxed is None else found.relaxed

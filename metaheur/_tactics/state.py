@@ -22,10 +22,10 @@ from evominlp.translate._runtime.problem import row_of
 BEST_REWARD = 10.0  # for a new best, against 1 for any other gain
 _LEAST_VARIABLES, _LEAST_INTEGERS = 30, 12  # with fewer of both, solves of the whole are enough
 _ROUNDS_OF_BATCH = 100  # of the interior-point method, until a batch has shown how many it takes
-_SOLVES_OF_DIVE = 3
+_SOLVES_OF_DIVE = 3  # on average
 _ORDERING_WORK = 1e-6  # for each entry of the Jacobian
 _SETTLE_WORK = 1e-5  # likewise, until a solve of what is alive has shown what it takes
-_USUAL_COVER, _LINEARITY = 0.15, (0.2, 5.0)  # a share of the variables; the range of the factor
+_USUAL_COVER, _LINEARITY = 0.15, (0.2, 5.0)  # a share of the variables; the factor's range
 _LEAST_LINEARITY = 0.29  # for a linear model to be of use with integers or products
 _USUAL_TERMS = 1.5  # nonlinear operations for each variable
 _EVEN = 50  # integers, with which no tactic is favoured

@@ -24,6 +24,8 @@ class Subplant(LinearStep):
     first_size: float = 0.05  # the share of the decisions that is set free
     # What each choice adds to the logarithm of that. They adapt, so that most steps just finish.
     sizes: dict[str, float] = field(default_factory=dict)
+    growing: tuple[float, float] = (0.1, 0.9)  # after a step that finished, by how soon it did
+    shrinking: float = 0.4  # after one that was cut short, and gained nothing
 
     def applies(self) -> bool:
         return self.search.has_linear_core and len(self.search.integers) > 0
@@ -58,7 +60,7 @@ class Subplant(LinearStep):
         free = search.core.switches.with_partners(free & space.integer, x) | ~space.integer
         ends = np.where(turned, space.lower + (x == space.lower), x)
         lower, upper = np.where(free & ~turned, space[:2], ends)
-        work = aim * (1 if engine is Engine.DIVES else 2)
+        work = aim * engine.value
         in_vain = self.in_vain.get(value, 0.0)
         # A move that must gain at once cannot lead to a plant of another kind.
         kicked = turned.any() and generator.random() < in_vain / (in_vain + self.kicking)
@@ -66,14 +68,14 @@ class Subplant(LinearStep):
         plan = Plan(x, lower, upper, near, self._draw_style(), engine, work, parent, elastic)
         reward, found = self._step(plan)
 
-        change = np.clip(0.5 * np.log(work / (accounts.work - began)), 0.1, 0.9)
+        spent = accounts.work - began
+        change = float(np.clip(0.5 * np.log(work / spent), *self.growing))
         if not found.finished:
-            change = 0.0 if reward else -0.4
+            change = 0.0 if reward else -self.shrinking
         if (change > 0 and size < len(ranks)) or (change < 0 and size > 2):
             for each in choices:
-                self.sizes[each] = self.sizes.get(each, 0.0) + float(change) / len(choices)
+                self.sizes[each] = self.sizes.get(each, 0.0) + change / len(choices)
         # A parent that has been bettered is of no more interest.
-        spent = accounts.work - began
         bettered = parent is not None and search.pool.keys[member][1] == value and reward > 0
         self.in_vain[value] = in_vain + spent + bettered * 10 * self.kicking
         self.in_vain = {key: self.in_vain.get(key, 0.0) for _, key in search.pool.keys}

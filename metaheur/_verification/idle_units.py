@@ -23,7 +23,7 @@ def without_idle_units(site: Site, x: Vector, trace: float) -> Vector:
         return x
     chains, dropped = _Chains(site, x, trace), True
     units &= chains.lending | (space.upper <= 1)
-    effort = max(_EFFORT // max(np.count_nonzero(x[units]), 1), _LEAST_EFFORT)
+    effort = max(_EFFORT // (int(np.count_nonzero(x[units])) + 1), _LEAST_EFFORT)
     while dropped:  # what is nested in a unit may have to go first
         dropped = False
         for unit in np.flatnonzero(units & (chains.gradient >= 0)).tolist():
