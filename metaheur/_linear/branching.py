@@ -14,7 +14,7 @@ from evominlp.translate._jit.arrays import Vector
 # The work of a call, of a simplex iteration, of a node and of a poll: fixed, and for each entry.
 _WORK = np.array([[3e-3, 3e-6], [2e-5, 2e-9], [1e-4, 5e-8], [2e-3, 1e-6]])
 _POLLS, _NODE_ITERATIONS = 1.0, 20  # their greatest share of it; ample for a node
-_FIRST_POLLS = 3  # it has not solved its first LP by then
+_FIRST_POLLS, _ROOT_POLLS = 3, 15  # before its first LP is solved, and before it branches
 
 _OPTIONS = {"mip_rel_gap": 1e-9, "mip_abs_gap": 0.0, "mip_improving_solution_save": True}
 # The search supplies the breadth. Each step should be quick, and needs no proof.
@@ -38,6 +38,11 @@ def branch_and_cut(
     """With `thorough`, HiGHS uses all its own means, as on a model that is given to it whole."""
     bound = float((cutoff - program.offset) * program.scale)
     return _run(program, {} if thorough else _QUICK, context, bound, work)
+
+
+def root_work(program: Program) -> float:
+    """About what it spends before it begins to branch, however little it is given."""
+    return float(_WORK @ (1, program.matrix.nnz) @ (1, program.matrix.shape[0], 0, _ROOT_POLLS))
 
 
 def first_point(program: Program, context: Context, work: float) -> Vector | None:

@@ -25,6 +25,7 @@ _GAIN = 1e-5  # relative, that a further point must bring
 _ROOT_WORK, _OVERRUN = 6.0, 2.2  # times the work given: for the first LP, and to end a first dive
 _CUT_ROUNDS, _CUT_SHARE, _CUT_GAIN = 6, 0.4, 2e-3  # at most; of the work; of the objective
 _THRESHOLDS = (0.15, 0.6)  # a switch that is on by more than one drawn from these is rounded up
+_LAST_THRESHOLD = 1e-4  # in their place, once a dive with no point to fall back on is overdue
 _GUIDED, _GUIDANCE = 0.3, (0.7, 0.1)  # a chance; the thresholds for one that was off, and on
 _PEERS = 0.3  # of the greatest influence among the fractional: those with less must wait
 _COSTLY = 0.15  # of the way to the cutoff: after such a step the other branch is tried too
@@ -112,6 +113,10 @@ class _Dives:
             if not self._may_go_on():
                 self._complete = False
                 return
+            if self._spent() > self._work and not self._cutoff_given:
+                # Rounding a number of units down only moves its fraction to another period.
+                thresholds = np.where(self._is_inverted, 1 - _LAST_THRESHOLD, _LAST_THRESHOLD)
+                order = self._order(vertex.z, thresholds)
             chosen = order[: max(int(pace * self._batch(len(order))), 1)]
             upward = vertex.z[chosen] % 1 > thresholds[chosen]
             state = self._visit(self._child(bounds, vertex, chosen, upward))
@@ -207,5 +212,7 @@ class _Dives:
         return self._context.accounts.work - self._began
 
     def _may_go_on(self) -> bool:
-        limit = self._work * (_OVERRUN ** (2 - self._cutoff_given) if self._first else 1.0)
+        """The less there is to fall back on, the longer a first dive may take."""
+        need = 1 + (not self._cutoff_given) * (1 + (not self._context.archive.feasible))
+        limit = self._work * (_OVERRUN**need if self._first else 1.0)
         return self._spent() < limit and not self._context.monitor.halt[0]

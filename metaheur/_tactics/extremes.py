@@ -24,7 +24,7 @@ class Extremes(Tactic):
         return search.memetic and unguided and len(search.integers) > 0
 
     def prior(self) -> float:
-        return self.share * self.search.favour
+        return self.share * self.search.favour / max(self.search.linearity, 1.0)
 
     def cost(self) -> float:
         needless = self.last_work or any(not infeasible for infeasible, _ in self.search.pool.keys)

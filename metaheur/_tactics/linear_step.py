@@ -10,7 +10,7 @@ import numpy as np
 from evominlp.metaheur._core.archive import margin
 from evominlp.metaheur._core.bandit import Bandits, Option
 from evominlp.metaheur._core.points import nearest_allowed, sample_uniformly
-from evominlp.metaheur._linear.branching import branch_and_cut
+from evominlp.metaheur._linear.branching import branch_and_cut, root_work
 from evominlp.metaheur._linear.core import Request
 from evominlp.metaheur._linear.diving import dive
 from evominlp.metaheur._linear.guesses import revived
@@ -25,6 +25,7 @@ from evominlp.translate._jit.arrays import Flags, Indices, Vector
 
 _GAIN = 1e-5  # relative, that a step must promise
 _LESSER_SUCCESS = 0.15  # for a gain in the pool, against 1 for a new best
+_OVERRUN = 0.2  # work beyond its own, which a step of branch and cut may take
 _LARGE = 1000  # variables
 _OTHERS = 3  # members of the pool whose values a model may draw on
 
@@ -90,7 +91,8 @@ class LinearStep(Tactic):
         began, reward, found = context.accounts.work, 0.0, Found([], True)
         if program := search.core.model(self._request(plan), context):
             cutoff = self._cutoff(plan, program)
-            if plan.engine is Engine.DIVES or not program.columns.integer.any():
+            fits = program.columns.integer.any() and root_work(program) < plan.work + _OVERRUN
+            if plan.engine is Engine.DIVES or not fits:
                 found = dive(program, search.core.switches, context, cutoff, plan.work)
             else:
                 found = branch_and_cut(program, context, cutoff, plan.work)

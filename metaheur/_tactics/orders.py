@@ -13,9 +13,11 @@ from evominlp.translate._runtime.problem import row_of
 _LEAST_POSITIONS, _LEAST_COVER = 3, 0.1  # of an axis; the share of the decisions that it labels
 _WINDOW = 0.5  # the chance that positions are taken in a row, as periods would be
 _FEW = 12  # integers
+_FEW_APART = 0.25  # a share of the decisions
 _SAME = 1e-3
 _PEERS = 2.0  # switches whose influences are within this ratio stand for things of one kind
-_CLOSING, _EXCHANGING = 0.6, 0.5  # chances: that a switch goes off; that a peer goes the other way
+_MOVES = ("open", "close", "exchange")
+_UNGUIDED = 0.1  # the weight of a switch on which the relaxation agrees, against 1 for another
 
 
 class Orders:
@@ -46,15 +48,14 @@ class Orders:
             self.unlabelled = integer & (np.bincount(self._labels.variables, indexed, len(x)) == 0)
             self.unlabelled &= indexed.any() and self.unlabelled.sum() <= _FEW
         self.kinds: list[str | int] = ["rows", "relaxation", "mate", *self._axes]
-        self.kinds += ["two axes"] * (len(self._axes) > 1) + ["switch"] * bool(
-            core.switches.binary.any()
-        )
+        self.kinds += ["two axes"] * (len(self._axes) > 1)
+        self.kinds += _MOVES if core.switches.binary.any() else ()
 
     def of_kind(self, kind: str | int) -> tuple[Vector, Flags]:
         """The rank of each variable, and the binaries that must take their other value."""
         search, generator = self._search, self._generator
-        if kind == "switch":
-            return self._around_switches()
+        if kind in _MOVES:
+            return self._around_switches(kind)
         if kind == "rows":
             order = self._by_rows(self._seeds)
         elif kind == "relaxation":  # as in RINS
@@ -65,7 +66,10 @@ class Orders:
             axes = generator.choice(self._axes, 2, replace=False)
             order = np.nan_to_num(np.fmax(*map(self._by_axis, axes)), nan=1.0)
         else:
-            order = np.nan_to_num(self._by_axis(int(kind)), nan=generator.choice([0.0, 1.0]))
+            order = self._by_axis(int(kind))
+            # What has no place on this axis may go with the first, unless that is most of the model.
+            few = np.isnan(order[self.decisions]).mean() < _FEW_APART
+            order = np.nan_to_num(order, nan=generator.choice([0.0, 1.0]) if few else 1.0)
         return order, np.zeros(len(order), bool)
 
     def _by_axis(self, axis: int) -> Vector:
@@ -99,17 +103,20 @@ class Orders:
         same = np.abs(x - other) <= _SAME * (1 + np.abs(x) * ~self._search.space.integer)
         return np.nan_to_num(within, nan=self._generator.random()) + same
 
-    def _around_switches(self) -> tuple[Vector, Flags]:
+    def _around_switches(self, move: str | int) -> tuple[Vector, Flags]:
         """Opens, closes or exchanges a unit. Its peers stay, and what is nested in it is freed."""
         switches, generator, count = self._switches, self._generator, len(self._x)
-        side = self.on == (generator.random() < _CLOSING)
+        side = self.on == (move != "open")
         weights = switches.binary * (side + 1e-9) * (switches.influence + 1.0) ** 2
+        relaxed = self._x if self._search.relaxed is None else self._search.relaxed
+        doubt = _UNGUIDED + np.abs(relaxed - self._x)
+        weights *= doubt
         first = generator.choice(count, p=weights / weights.sum())
         ratio = (switches.influence + 1) / (switches.influence[first] + 1)
         peers, turned = switches.binary & (ratio > 1 / _PEERS), np.arange(count) == first
         rivals = np.flatnonzero(peers & (ratio < _PEERS) & (self.on != self.on[first]))
-        if len(rivals) and generator.random() < _EXCHANGING:
-            turned[generator.choice(rivals)] = True
+        if len(rivals) and move == "exchange":
+            turned[generator.choice(rivals, p=doubt[rivals] / doubt[rivals].sum())] = True
         akin = switches.with_partners(turned, self._x)
         if (labels := self._labels) is not None:
             places = labels.axes * count + labels.positions

@@ -51,7 +51,7 @@ class Subplant(LinearStep):
         support = self._draw("support", (True, False))
         order, turned = orders.of_kind(kind)
 
-        choices = str(kind), engine.name, f"support {support}"
+        choices = "any", str(kind), engine.name, f"support {support}"
         ranks = np.sort(order[orders.decisions])
         size = (10 + self.first_size * len(ranks)) * (aim / self.least_work) ** 0.5
         size *= np.exp(sum(self.sizes.get(each, 0.0) for each in choices))
@@ -71,7 +71,7 @@ class Subplant(LinearStep):
         spent = accounts.work - began
         change = float(np.clip(0.5 * np.log(work / spent), *self.growing))
         if not found.finished:
-            change = 0.0 if reward else -self.shrinking
+            change = 0.0 if reward else -self.shrinking * max(spent / (2 * work), 1.0)
         if (change > 0 and size < len(ranks)) or (change < 0 and size > 2):
             for each in choices:
                 self.sizes[each] = self.sizes.get(each, 0.0) + change / len(choices)
