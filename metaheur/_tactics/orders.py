@@ -67,7 +67,7 @@ class Orders:
             order = np.nan_to_num(np.fmax(*map(self._by_axis, axes)), nan=1.0)
         else:
             order = self._by_axis(int(kind))
-            # What has no place on this axis may go with the first, unless that is most of the model.
+            # What has no place on this axis may go first, unless it is much of the model.
             few = np.isnan(order[self.decisions]).mean() < _FEW_APART
             order = np.nan_to_num(order, nan=generator.choice([0.0, 1.0]) if few else 1.0)
         return order, np.zeros(len(order), bool)
