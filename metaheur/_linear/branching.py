@@ -1,6 +1,5 @@
 """Gives a program to HiGHS's branch and cut, for a limited amount of counted work."""
 
-import itertools
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,9 +10,10 @@ from evominlp.metaheur._linear.highs import run_highs_within
 from evominlp.metaheur._linear.program import Found, Program
 from evominlp.translate._jit.arrays import Vector
 
-# The work of a call, of a simplex iteration, of a node and of a poll: fixed, and for each entry.
-_WORK = np.array([[3e-3, 3e-6], [2e-5, 2e-9], [1e-4, 5e-8], [2e-3, 1e-6]])
-_POLLS, _NODE_ITERATIONS = 1.0, 20  # their greatest share of it; ample for a node
+# The work of a call, of a simplex iteration, of a node, and of a poll at the root, which is a
+# round of cuts: fixed, and for each entry.
+_WORK = np.array([[3e-3, 3e-6], [2e-5, 2e-9], [6e-4, 1e-7], [2e-3, 1e-6]])
+_NODE_ITERATIONS = 20  # ample for a node
 _FIRST_POLLS, _ROOT_POLLS = 3, 15  # before its first LP is solved, and before it branches
 
 _OPTIONS = {"mip_rel_gap": 1e-9, "mip_abs_gap": 0.0, "mip_improving_solution_save": True}
@@ -65,15 +65,19 @@ def _run(
     # polls, which repeats exactly too, and its tree by nodes.
     nodes = 1 + int(work / (prices[2] + _NODE_ITERATIONS * prices[1]))
     solver.setOptionValue("mip_max_nodes", nodes)
-    polls, most = itertools.count(), _FIRST_POLLS + int(_POLLS * work / prices[3])
+    polls, most = 0, _FIRST_POLLS + int(work / prices[3])
     met: list[Any] = []
+
+    def poll(event: Any) -> None:
+        nonlocal polls
+        polls += event.data_out.mip_node_count == 0
+        event.interrupt(bool(halt[0]) or polls > most or len(met) >= enough)
+
     solver.cbMipImprovingSolution += met.append
-    solver.cbMipInterrupt += lambda event: event.interrupt(
-        bool(halt[0]) or next(polls) > most or len(met) >= enough
-    )
+    solver.cbMipInterrupt += poll
     run_highs_within(solver, context, work)
     report = solver.getInfo()
-    counts = 1, max(report.simplex_iteration_count, 0), max(report.mip_node_count, 0), next(polls)
+    counts = 1, max(report.simplex_iteration_count, 0), max(report.mip_node_count, 0), polls
     context.spend(0, prices @ counts)
     saved = [each.col_value for each in solver.getSavedMipSolutions() if each.objective < bound]
     solutions = [z for z in map(np.array, saved) if np.isfinite(z).all()]

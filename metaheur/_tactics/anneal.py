@@ -31,7 +31,7 @@ class Anneal(Tactic):
     weights: Vector | None = None
     is_set_up: bool = False
     failures: int = 0  # runs in a row that met no feasible design of their own
-    patience: tuple[int, int] = (10, 4)  # for those: while no tactic has a design, and later
+    patience: tuple[int, int] = (14, 4)  # for those: while no tactic has a design, and later
 
     def applies(self) -> bool:
         search, graph = self.search, self.search.context.problem.source.graph

@@ -22,40 +22,46 @@ from evominlp.translate._runtime.problem import row_of
 @dataclass
 class Foothold(LinearStep):
     name = "foothold"
-    share: float = 15.0
-    promise: float = 5.0  # times that, once the linear rows are met
+    share: float = 100.0  # it has no turn unless the dives have failed
     entry_work: float = 1.5e-4  # for each entry of the Jacobian: what a first point usually takes
-    allowance: float = 1.4  # times that, at most; a fresh attempt is better than a long one
-    growth: float = 1.3
+    allowance: float = 3.0  # times that, at most; a fresh attempt is better than a long one
+    growth: float = 1.15
     step_work: float = 0.06
     sizes: tuple[float, float] = (0.1, 0.35)  # the share of the integers that a step sets free
     corrections: int = 2  # LPs after a step, each along the tangents at the last one's point
     worsening: float = 1.4  # a step is kept unless it multiplies the misses by more
+    patience: int = 9  # steps that do not divide them by as much, before it begins afresh
+    idle: int = 0
     lead: Vector | None = None  # it meets the linear rows
 
     def applies(self) -> bool:
         search = self.search
         return search.has_linear_core and len(search.integers) > 0
 
-    def prior(self) -> float:
-        return LinearStep.prior(self) * (1.0 if self.lead is None else self.promise)
-
     def cost(self) -> float:
         search = self.search
         # HiGHS cannot be stopped in the first LP of its own search, so that must have proved easy.
         if search.context.archive.feasible or search.relaxed is None:
             return NOT_NOW
+        if len(search.core.lifted.surfaces):  # their planes say too little of where a design lies
+            return NOT_NOW
         return self._cost_of(self._first_work() if self.lead is None else self.step_work)
 
     def take_turn(self) -> float:
         search, lead = self.search, self.lead
-        if (x := self._first() if lead is None else self._stepped(lead)) is None:
+        self.idle = 0 if lead is None else self.idle + 1
+        x = self._first() if lead is None else self._stepped(lead)
+        if self.idle > self.patience:
+            self.lead = None
+        if x is None:
             return 0.0
         for _ in range(self.corrections):
             corrected = self._nearer(x, ~search.space.integer)
             x = x if corrected is None else corrected
-        if lead is None or self._misses(x).sum() < self.worsening * self._misses(lead).sum():
+        before, after = np.inf if lead is None else self._misses(lead).sum(), self._misses(x).sum()
+        if after < self.worsening * before and self.idle <= self.patience:
             self.lead = x
+        self.idle *= after * self.worsening > before
         reward = search.offer(x[None], search.context.record(x[None]))
         return reward + solve_what_is_alive(search, x, None)[0]
 
