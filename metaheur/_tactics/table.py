@@ -14,6 +14,7 @@ from evominlp.metaheur._tactics.given_start import GivenStart
 from evominlp.metaheur._tactics.library import Library
 from evominlp.metaheur._tactics.linear_model import LinearModel
 from evominlp.metaheur._tactics.sample import Sample
+from evominlp.metaheur._tactics.shake import Shake
 from evominlp.metaheur._tactics.skeleton import Skeleton
 from evominlp.metaheur._tactics.state import SearchState
 from evominlp.metaheur._tactics.subplant import Subplant
@@ -26,6 +27,7 @@ TACTICS: list[Callable[[SearchState], Tactic]] = [
     Extremes,
     Sample,
     Flip,
+    Shake,
     Breed,
     DifferentialEvolution,
     ParticleSwarm,
