@@ -12,6 +12,7 @@ from evominlp.metaheur._core.outcome import Stop
 from evominlp.metaheur._search import driver
 
 _AMPLE = 600.0  # seconds; a search with a limit does not give up early
+_FINISHING = 2.0  # seconds; the last polish of a large model would take all that it is given
 
 
 def solve_within(
@@ -22,6 +23,8 @@ def solve_within(
 
     def limited(context, refining):
         spent = Stop.TIME_LIMIT if context.accounts.work >= work else None
+        if spent:
+            context.monitor.time_limit = context.monitor.seconds() + _FINISHING
         return reason_to_stop(context, refining) or spent
 
     def reduced(*arguments):
