@@ -37,9 +37,9 @@ class Request(NamedTuple):
     lower: Vector  # per variable
     upper: Vector
     style: Style
-    near: Flags  # the variables whose terms are worth binaries
     rank: Vector  # see `LinearCore.ranking`
-    others: Matrix  # good points, (points, variables)
+    near: Flags | bool = True  # the variables whose terms are worth binaries
+    others: Matrix | tuple[()] = ()  # good points, (points, variables)
     elastic: Flags | None = None  # the outputs that may be missed, at a price
     penalty: float = np.inf  # for a product that leaves its tangent, against the dearest column
     prices: Vector | None = None  # per variable, in place of the objective
@@ -101,12 +101,6 @@ class LinearCore:
         if narrow_first:
             rank = np.log1p(np.abs(width)) + _RANK_NOISE[0] * generator.random(len(rank))
         return (rank - rank.min()) / (np.ptp(rank) or 1.0)
-
-    def request(
-        self, x: Vector, lower: Vector, upper: Vector, style: Style, generator: np.random.Generator
-    ) -> Request:
-        """One in which all that is free is near, and no other point is known."""
-        return Request(x, lower, upper, style, lower < upper, self.ranking(generator), x[None][:0])
 
     def fitted(self, nodes: Vector, rank: Vector) -> Vector:
         """The variables, with the lower factor of each product made to fit `nodes`."""
@@ -174,7 +168,7 @@ class LinearCore:
         varying = np.zeros((2, len(free)), bool)
         varying[:, :count] = free[:count], free[:count] & request.near
         free &= above(lifted.network.graph, varying[0])
-        values = lifted.values.columns(np.vstack([x, request.others]).T)
+        values = lifted.values.columns(np.vstack([x, *request.others]).T)
         at = np.nan_to_num(values[:, 0], posinf=0.0, neginf=0.0)
         at = np.where(lower <= upper, np.clip(at, lower, upper), at)
         guess = np.minimum(_GUESS * np.maximum(lifted.reach, 1.0), _LARGEST) + np.abs(at)
@@ -218,6 +212,9 @@ class LinearCore:
             firm = terms.by_row(above(lifted.network.graph, draft.loose)[terms.nodes]) == 0
             entries.append(more.part(firm[more.rows])[:3])
             limits[: len(equality)] -= more.offsets * firm[: len(equality)]
+            hulls, redundant = self.switches.hulls
+            draft.add_rows(-np.inf, -hulls.offsets, hulls[:3])
+            limits[: len(equality)][redundant] = np.inf
         elif elastic.any():
             missed, dearest = view.at[lifted.outputs], np.abs(draft.own.cost).max() or 1.0
             prices = _ELASTIC_COST * dearest * weights / weights[elastic].mean()

@@ -8,9 +8,8 @@ from evominlp.translate._jit.arrays import Flags, Vector
 from evominlp.translate._runtime.network import Bounds
 from evominlp.translate._runtime.problem import Problem, row_of
 from evominlp.translate._structure.big_m import strengthening
+from evominlp.translate._structure.bound_hulls import bound_hulls
 from evominlp.translate._structure.lifting import Lifted
-
-_VISIT_WORK, _IMPLICATION_WORK = 1e-8, 5e-7
 
 
 class Switches:
@@ -21,9 +20,9 @@ class Switches:
         self.binary = space.integer & (upper - lower == 1)
         columns = np.arange(len(root.lower)) < count
         columns[lifted.terms.nodes] = True
-        found, effort = implications(lifted.network, root, np.flatnonzero(self.binary), columns)
-        self.work = _VISIT_WORK * effort + _IMPLICATION_WORK * len(found.bounds)  # that this took
+        found, _ = implications(lifted.network, root, np.flatnonzero(self.binary), columns)
         self.strengthening = strengthening(lifted, problem.rows.equality, root, found)
+        self.hulls = bound_hulls(lifted, problem.rows.equality, root, count)
         self.implied = implied = Implications(*(each[found.nodes < count] for each in found))
 
         # A unit that is off holds more at zero than one that is on.

@@ -28,9 +28,9 @@ def team_size(island: Island, resources: Resources) -> int:
         return 1
     # A Python function may take far longer than is counted for it.
     wait = 0.0 if context.problem.callbacks else ALONE_FOR
-    if island.work_ahead() < wait or not (island.turns or wait):
+    if (work := island.work_ahead()) < wait or not (island.turns or wait):
         return 1
-    share = max(accounts.evaluations * wait / island.work_ahead(), _LEAST_SHARE)
+    share = max(accounts.evaluations * wait / work, _LEAST_SHARE)
     size = int(min(resources.threads, context.evaluations_left / share))
     if size > 1 and resources.client is None:
         size = min(size, most_threads(island))

@@ -36,22 +36,33 @@ class Effort:
         self.adaptive, self.total = adaptive, 0.0
         self.records: dict[str, _Record] = {}
 
-    def choose(self, bids: dict[str, Bid]) -> str | None:
+    def next_up(self, bids: dict[str, Bid]) -> str | None:
         """The one whose turn would be half over soonest, if all ran side by side on their shares.
 
         So a dear turn waits until cheaper tactics have had as much work. None if no cost is finite.
         """
-        records, ends = self.records, {}
-        for name, bid in bids.items():
-            if name not in records:
-                records[name] = _Record(min((r.debt for r in records.values()), default=0.0))
-            if bid.cost < math.inf:
-                record, record.prior = records[name], bid.prior
-                ends[name] = record.debt + 0.5 * bid.cost / (bid.prior * record.standing)
-        if (chosen := min(ends, key=ends.__getitem__, default=None)) is not None:
-            for name in records.keys() - ends.keys():  # one that could not run saves up no turns
-                records[name].debt = max(records[name].debt, records[chosen].debt)
+        newcomer = self._newcomer()
+
+        def half_over(name: str) -> float:
+            record, (cost, prior) = self.records.get(name, newcomer), bids[name]
+            return record.debt + 0.5 * cost / (prior * record.standing)
+
+        return min((n for n in bids if bids[n].cost < math.inf), key=half_over, default=None)
+
+    def choose(self, bids: dict[str, Bid]) -> str | None:
+        """The same, for a turn that is then taken."""
+        if (chosen := self.next_up(bids)) is None:
+            return None
+        records = self.records
+        records.update({name: self._newcomer() for name in bids if name not in records})
+        records[chosen].prior = bids[chosen].prior
+        for name, record in records.items():
+            if name not in bids or bids[name].cost == math.inf:  # it saves up no turns meanwhile
+                record.debt = max(record.debt, records[chosen].debt)
         return chosen
+
+    def _newcomer(self) -> _Record:
+        return _Record(min((each.debt for each in self.records.values()), default=0.0))
 
     def account(self, name: str, work: float, reward: float, gain: float | None) -> None:
         """`gain` is by how much the best objective has fallen; None unless there is a new best."""

@@ -52,7 +52,7 @@ class Turns:
 
     def work_ahead(self) -> float:
         """All that it will have done after its next turn, by what that is stated to cost."""
-        name = self.effort.choose(self._bids())
+        name = self.effort.next_up(self._bids())
         return self.context.accounts.work + (self.tactics[name].cost() if name else 0.0)
 
     def step(self) -> bool:

@@ -81,8 +81,8 @@ class Alternate(Tactic):
         self, x: Vector, style: Style, rank: Vector, penalty: float
     ) -> tuple[Vector, Vector]:
         """The LP's point, which meets the linear rows; and that point made to fit. Or else x."""
-        search, everywhere = self.search, np.ones(len(x), bool)
-        request = Request(x, *search.space[:2], style, everywhere, rank, x[None][:0], None, penalty)
+        search = self.search
+        request = Request(x, *search.space[:2], style, rank, penalty=penalty)
         program = search.core.model(request, search.context)
         found = program and dive(
             program, search.core.switches, search.context, np.inf, self.lp_work

@@ -4,11 +4,13 @@ With the objective put aside, and as few switches on as may be, HiGHS meets the 
 there it walks by neighbourhoods, in which those stay met and the others are missed less and less.
 """
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
 
 from evominlp.metaheur._linear.branching import first_point
+from evominlp.metaheur._linear.core import Request
 from evominlp.metaheur._linear.diving import dive
 from evominlp.metaheur._linear.view import Style
 from evominlp.metaheur._tactics.linear_step import LinearStep
@@ -48,31 +50,35 @@ class Foothold(LinearStep):
         return self._cost_of(self._first_work() if self.lead is None else self.step_work)
 
     def take_turn(self) -> float:
-        search, lead = self.search, self.lead
-        self.idle = 0 if lead is None else self.idle + 1
-        x = self._first() if lead is None else self._stepped(lead)
-        if self.idle > self.patience:
-            self.lead = None
-        if x is None:
-            return 0.0
-        for _ in range(self.corrections):
+        search = self.search
+        x = self._first() if self.lead is None else self._stepped(self.lead)
+        for _ in range(0 if x is None else self.corrections):
             corrected = self._nearer(x, ~search.space.integer)
             x = x if corrected is None else corrected
-        before, after = np.inf if lead is None else self._misses(lead).sum(), self._misses(x).sum()
-        if after < self.worsening * before and self.idle <= self.patience:
-            self.lead = x
-        self.idle *= after * self.worsening > before
+        self._follow(x)
+        if x is None:
+            return 0.0
         reward = search.offer(x[None], search.context.record(x[None]))
         return reward + solve_what_is_alive(search, x, None)[0]
+
+    def _follow(self, x: Vector | None) -> None:
+        """Takes x as the lead unless it is much worse, and drops a lead that has stalled."""
+        before, after = (np.inf if p is None else self._misses(p).sum() for p in (self.lead, x))
+        self.idle = 0 if self.worsening * after <= before else self.idle + 1
+        if self.idle > self.patience:
+            self.lead = None
+        elif after < self.worsening * before:
+            self.lead = x
 
     def _first_work(self) -> float:
         return self.entry_work * len(self.search.context.problem.rows.jacobian.columns)
 
     def _first(self) -> Vector | None:
         search, space, x = self.search, self.search.space, self.search.core.switches.rest
-        request = search.core.request(x, *space[:2], Style.RELAXED, search.generator)
+        rank = search.core.ranking(search.generator)
         prices = space.integer * search.generator.uniform(0.5, 1.0, len(x))
-        program = search.core.model(request._replace(prices=prices), search.context)
+        request = Request(x, *space[:2], Style.RELAXED, rank, prices=prices)
+        program = search.core.model(request, search.context)
         work, self.allowance = self.allowance * self._first_work(), self.growth * self.allowance
         return first_point(program, search.context, work) if program else None
 
@@ -89,8 +95,9 @@ class Foothold(LinearStep):
     def _nearer(self, x: Vector, free: Flags) -> Vector | None:
         search, core, context = self.search, self.search.core, self.search.context
         lower, upper = np.where(free, search.space[:2], x)
-        request = core.request(x, lower, upper, Style.TANGENT, search.generator)
-        program = core.model(request._replace(elastic=self._curved(), prices=0 * x), context)
+        rank = core.ranking(search.generator)
+        request = Request(x, lower, upper, Style.TANGENT, rank, elastic=self._curved, prices=0 * x)
+        program = core.model(request, context)
         if program is None:
             return None
         columns, cutoff = program.columns, np.inf
@@ -101,6 +108,7 @@ class Foothold(LinearStep):
         points = dive(program, core.switches, context, cutoff, self.step_work).points
         return points[0] if points else None
 
+    @functools.cached_property
     def _curved(self) -> Flags:
         """Per output, like the next."""
         problem = self.search.context.problem
@@ -108,4 +116,4 @@ class Foothold(LinearStep):
         return np.bincount(rows, ~problem.constant_entries & (rows > 0), problem.outputs) > 0
 
     def _misses(self, x: Vector) -> Vector:
-        return np.where(self._curved(), self.search.misses(x), 0.0)
+        return np.where(self._curved, self.search.misses(x), 0.0)

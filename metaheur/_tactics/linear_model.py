@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from evominlp.metaheur._linear.branching import branch_and_cut
+from evominlp.metaheur._linear.core import Request
 from evominlp.metaheur._linear.diving import dive
 from evominlp.metaheur._linear.view import Style
 from evominlp.metaheur._tactics.settling import adopt
@@ -37,9 +38,8 @@ class LinearModel(Tactic):
 
     def take_turn(self) -> float:
         search, context, core = self.search, self.search.context, self.search.core
-        request = core.request(
-            core.switches.rest, *search.space[:2], Style.RELAXED, search.generator
-        )
+        rank = core.ranking(search.generator)
+        request = Request(core.switches.rest, *search.space[:2], Style.RELAXED, rank)
         if not (program := core.model(request, context)):
             self.finished = True
             return 0.0

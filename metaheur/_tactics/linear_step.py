@@ -119,7 +119,7 @@ class LinearStep(Tactic):
         if plan.style is Style.TANGENT and search.context.problem.is_bilinear:
             penalty = search.log_uniform(*self.penalties, 1)[0]
         return Request(
-            x, plan.lower, plan.upper, plan.style, plan.near, rank, others, plan.elastic, penalty
+            x, plan.lower, plan.upper, plan.style, rank, plan.near, others, plan.elastic, penalty
         )
 
     def _cutoff(self, plan: Plan, program: Program) -> float:

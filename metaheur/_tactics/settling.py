@@ -70,10 +70,9 @@ def _mended(search: SearchState, x: Vector, rank: Vector | None) -> Vector | Non
     if not (bounds := core.bounds(lower, upper, context)):
         return None
     x, held = np.clip(x, bounds.lower[:count], bounds.upper[:count]), held | core.curved
-    rank, nothing = core.ranking(search.generator) if rank is None else rank, np.zeros(count, bool)
+    rank = core.ranking(search.generator) if rank is None else rank
     lower, upper = np.where(held, x, space[:2])
-    request = Request(x, lower, upper, Style.LEVELS, nothing, rank, x[None][:0])
-    program = core.model(request, context)
+    program = core.model(Request(x, lower, upper, Style.LEVELS, rank, near=False), context)
     points = dive(program, core.switches, context, np.inf, _LP_WORK).points if program else []
     return next(filter(search.is_feasible, points), None)
 

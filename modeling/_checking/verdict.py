@@ -26,6 +26,7 @@ from evominlp.translate import (
 )
 
 WORST = 10  # violations that a result lists
+_PLAIN_BLOCKS = (pyo.Block, Complementarity)
 
 
 class Violation(NamedTuple):
@@ -46,7 +47,7 @@ def violations(
     """
     evaluate = evaluate or Evaluation()
     with paused_collection():
-        for objective in _active(block, pyo.Objective):
+        for objective in _Contents(block).active(pyo.Objective):
             evaluate(objective.expr)  # for the variables that only it uses
         found = [Violation(*pair) for pair in _enforced(block, evaluate) if pair[1] > 0]
         booleans = booleans_by_binary(block)
@@ -67,9 +68,19 @@ def violations(
     return found
 
 
-def _active(block: Any, kind: type) -> list[Any]:
-    inside = (pyo.Block, Complementarity)
-    return list(block.component_data_objects(kind, active=True, descend_into=inside))
+class _Contents:
+    """Of a block, short of its disjuncts. Each of Pyomo's walks is dear, even where it is empty."""
+
+    def __init__(self, block: Any) -> None:
+        self._block, self.kinds = block, block.collect_ctypes(descend_into=False)
+        self._inside = _PLAIN_BLOCKS if self.kinds.intersection(_PLAIN_BLOCKS) else False
+        if self._inside:
+            self.kinds = block.collect_ctypes(descend_into=self._inside)
+
+    def active(self, kind: type) -> list[Any]:
+        if kind not in self.kinds:
+            return []
+        return list(self._block.component_data_objects(kind, True, descend_into=self._inside))
 
 
 def _enforced(model: Any, evaluate: Evaluation) -> Iterator[tuple[Any, float]]:
@@ -90,26 +101,27 @@ def _enforced(model: Any, evaluate: Evaluation) -> Iterator[tuple[Any, float]]:
             continue
         visited.add((id(block), binding))
         # What does not bind is evaluated too: its variables must keep to their bounds.
-        amounts = list(_amounts(block, marked, evaluate))
+        contents = _Contents(block)
+        amounts = list(_amounts(contents, marked, evaluate))
         if binding:
             yield from amounts
-        for disjunction in _active(block, Disjunction):
+        for disjunction in contents.active(Disjunction):
             claimed += [(each, binding) for each in disjunction.disjuncts if each.active]
-        declared += [(each, binding) for each in _active(block, Disjunct)]
+        declared += [(each, binding) for each in contents.active(Disjunct)]
 
 
-def _amounts(block: Any, marked: MarkedRows, evaluate: Evaluation) -> Iterator[tuple[Any, float]]:
-    for constraint in _active(block, pyo.Constraint):
+def _amounts(contents: _Contents, marked: MarkedRows, evaluate: Evaluation) -> Iterator[tuple[Any, float]]:
+    for constraint in contents.active(pyo.Constraint):
         if condition := marked.of(constraint):
             yield constraint, _paired([condition, (None, constraint.body, None)], evaluate, True)
         else:
             yield constraint, _constraint(constraint, evaluate)
     for kind, judge in _JUDGES.items():
-        for component in _active(block, kind):
+        for component in contents.active(kind):
             yield component, judge(component, evaluate)
-    yield from arc_violations(_active(block, Arc), evaluate)
-    for kind in filter(is_grey_box, block.collect_ctypes(active=True)):
-        for box in _active(block, kind):
+    yield from arc_violations(contents.active(Arc), evaluate)
+    for kind in filter(is_grey_box, contents.kinds):
+        for box in contents.active(kind):
             misses = (evaluate.excess(0, evaluate(each), 0) for each in grey_box_residuals(box))
             yield box, max(misses, default=0.0)
 

@@ -17,11 +17,11 @@ from evominlp.metaheur._linear.view import Style
 
 def step(whole, x, engine="dives", style=Style.RELAXED):
     """The program around x, and the best point that it has; None for either if there is none."""
-    context, everywhere = whole.context, np.ones(len(x), bool)
+    context = whole.context
     with np.errstate(all="ignore"):
         core = LinearCore(whole.problem)
         rank = core.ranking(context.generator)
-        request = Request(x, *whole.problem.space[:2], style, everywhere, rank, x[None][:0])
+        request = Request(x, *whole.problem.space[:2], style, rank)
         if not (program := core.model(request, context)):
             return None, None
         if engine == "dives":

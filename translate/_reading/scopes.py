@@ -45,11 +45,13 @@ class Scope:
     block: Any
     parent: "Scope | None" = None
     kinds: set[type] = field(default_factory=set)
+    has_blocks: bool = True  # each of Pyomo's walks is dear, and there may be 50,000 disjuncts
 
     def active(self, kind: type) -> list[Any]:
         if kind not in self.kinds:
             return []
-        found = self.block.component_data_objects(kind, active=True, descend_into=_PLAIN_BLOCKS)
+        inside = self.has_blocks and _PLAIN_BLOCKS
+        found = self.block.component_data_objects(kind, active=True, descend_into=inside)
         components = list(islice(found, limits.ROWS + 1))
         if len(components) > limits.ROWS:
             raise limits.too_large("The model", limits.ROWS, f"{kind.__name__}s")
@@ -109,7 +111,10 @@ def _check_block(block: Any) -> None:
 
 
 def _survey(scope: Scope) -> None:
-    scope.kinds = scope.block.collect_ctypes(active=True, descend_into=_PLAIN_BLOCKS)
+    scope.kinds = scope.block.collect_ctypes(descend_into=False)
+    scope.has_blocks = not scope.kinds.isdisjoint(_PLAIN_BLOCKS)
+    if scope.has_blocks or scope.parent is None:
+        scope.kinds = scope.block.collect_ctypes(active=True, descend_into=_PLAIN_BLOCKS)
     for kind in sorted(scope.kinds - _HANDLED, key=lambda kind: kind.__name__):
         found = scope.block.component_objects(kind, active=True, descend_into=_PLAIN_BLOCKS)
         for component in () if is_grey_box(kind) else found:

@@ -61,3 +61,12 @@ def members(keys: Indices, wanted: Indices) -> tuple[Indices, Indices]:
     first, end = np.searchsorted(keys, [wanted, wanted + 1])
     owners = np.repeat(np.arange(len(wanted)), end - first)
     return owners, (end - np.cumsum(end - first))[owners] + np.arange(len(owners))
+
+
+def looked_up(keys: Indices, values: Vector, wanted: Indices, otherwise: Vector) -> Vector:
+    """The value of each wanted key, or else its own entry of `otherwise`."""
+    if not len(keys):
+        return otherwise
+    order = np.argsort(keys)
+    places = order[np.minimum(np.searchsorted(keys[order], wanted), len(keys) - 1)]
+    return np.where(keys[places] == wanted, values[places], otherwise)
