@@ -23,7 +23,7 @@ from evominlp.translate._runtime.network import Bounds
 _WHOLE = 1e-6
 _GAIN = 1e-5  # relative, that a further point must bring
 _ROOT_WORK, _OVERRUN = 6.0, 2.2  # times the work given: for the first LP, and to end a first dive
-_CUT_ROUNDS, _CUT_SHARE, _CUT_GAIN = 6, 0.4, 2e-3  # at most; of the work; of the objective
+_CUT_SHARE = 0.4  # of the work
 _THRESHOLDS = (0.15, 0.6)  # a switch that is on by more than one drawn from these is rounded up
 _LAST_THRESHOLD = 1e-4  # in their place, once a dive with no point to fall back on is overdue
 _GUIDED, _GUIDANCE = 0.3, (0.7, 0.1)  # a chance; the thresholds for one that was off, and on
@@ -46,6 +46,16 @@ def dive(
     return _Dives(program, switches, context, cutoff, work).run()
 
 
+def relaxed_optimum(
+    program: Program, switches: Switches, context: Context, cutoff: float, work: float
+) -> Found:
+    """Only the root of a dive, and so no whole point."""
+    lp, most = Relaxation(program, context), _ROOT_WORK * work
+    root = lp.solve(*program.columns[:2], cutoff, most)
+    root = root and lp.tightened(root, switches.implied, cutoff, _CUT_SHARE * work, most)
+    return program.found([], not (root or lp.gave_up), root.z if root else None)
+
+
 class _Dives:
     def __init__(
         self, program: Program, switches: Switches, context: Context, cutoff: float, work: float
@@ -53,6 +63,7 @@ class _Dives:
         self._program, self._context, self._cutoff = program, context, cutoff
         self._switches, self._work, self._began = switches, work, context.accounts.work
         self._lp, self._found = Relaxation(program, context), list[Vector]()
+        self._generous: Vertex | None = None
         self._open, self._numbers = list[_Node](), itertools.count()
         self._complete, self._first, self._cutoff_given = True, True, cutoff < np.inf
         columns, count = program.columns, len(switches.rest)
@@ -73,22 +84,22 @@ class _Dives:
         elif root:
             self._found.append(root.z)
         finished = self._complete and not lp.gave_up and not self._has_open_nodes()
+        # Pruning a plant with too much in it is often the way to the best one, so it is kept too.
+        if self._generous:
+            better = self._generous.objective < self._cutoff
+            self._found = [*self._found[-1:], self._generous.z][:: 1 if better else -1]
+        else:
+            self._found = self._found[-1:]
         return program.found(self._found, finished, root.z if root else None)
 
     def _search(self, bounds: Bounds, root: Vertex | None) -> Vertex | None:
         """Returns the root's optimum after its cuts."""
-        needy = not self._context.archive.feasible and self._cutoff == np.inf
-        if root and needy and (safe := self._rounded_up(root, np.inf)):
-            self._found.append(safe.z)
-            self._cutoff, self._cutoff_given = safe.objective, True
-        for _ in range(_CUT_ROUNDS):
-            if not root or self._spent() > _CUT_SHARE * self._work:
-                break
-            if not self._lp.cut_off(root.z, self._switches.implied):
-                break
-            before, root = root, self._lp.solve(*bounds, self._cutoff, _ROOT_WORK * self._work)
-            if root and root.objective < before.objective + margin(before.objective, _CUT_GAIN):
-                break
+        if root and not self._cutoff_given:
+            began = self._context.accounts.work
+            with self._lp.aside():
+                self._generous = self._rounded_up(root, np.inf)
+            self._began += self._context.accounts.work - began
+        root = root and self._tightened(root, _CUT_SHARE * self._work - self._spent())
         self._began, self._root_solves = self._context.accounts.work, self._lp.solves
         if root:
             self._plunge(bounds, root)
@@ -99,6 +110,10 @@ class _Dives:
             if state := self._visit(heapq.heappop(self._open)):
                 self._plunge(*state)
         return root
+
+    def _tightened(self, root: Vertex, work: float) -> Vertex | None:
+        most = _ROOT_WORK * self._work
+        return self._lp.tightened(root, self._switches.implied, self._cutoff, work, most)
 
     def _plunge(self, bounds: Bounds, vertex: Vertex) -> None:
         """From one node down to a whole point, or to a dead end."""
@@ -213,6 +228,8 @@ class _Dives:
 
     def _may_go_on(self) -> bool:
         """The less there is to fall back on, the longer a first dive may take."""
-        need = 1 + (not self._cutoff_given) * (1 + (not self._context.archive.feasible))
+        need = 1 + (not self._cutoff_given) * (
+            1 + (not (self._generous or self._context.archive.feasible))
+        )
         limit = self._work * (_OVERRUN**need if self._first else 1.0)
         return self._spent() < limit and not self._context.monitor.halt[0]

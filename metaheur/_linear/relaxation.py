@@ -1,9 +1,12 @@
 """A program's LP relaxation: one HiGHS model that is kept, and solved again from its last basis."""
 
+import contextlib
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from evominlp.metaheur._core.archive import margin
 from evominlp.metaheur._core.context import Context
 from evominlp.metaheur._linear.highs import run_highs_within
 from evominlp.metaheur._linear.program import Program
@@ -13,6 +16,7 @@ from evominlp.translate._jit.arrays import Vector
 # The work of the first solve, of a later one and of a simplex iteration: fixed, for each row,
 # column and entry, and for the square root of their number.
 _WORK = np.array([[1.5e-3, 5e-7, 0.0], [5e-4, 7e-8, 0.0], [0.0, 0.0, 4e-7]])
+_CUT_ROUNDS, _CUT_GAIN = 6, 2e-3  # at most; of the objective, for another to follow
 _VIOLATED = 0.01  # of a variable's range: a cut that gains less is not worth its row
 
 
@@ -51,10 +55,35 @@ class Relaxation:
         z = np.array(solver.getSolution().col_value)
         return Vertex(objective, z) if objective < cutoff else None
 
+    @contextlib.contextmanager
+    def aside(self) -> Iterator[None]:
+        """After these solves, the next one starts from the basis that it has now."""
+        basis = self._solver.getBasis()
+        yield
+        self._solver.setBasis(basis)
+
     def _prices(self) -> Vector:
         return _WORK @ (1, self._size, self._size**0.5)
 
-    def cut_off(self, z: Vector, implied: Implications) -> bool:
+    def tightened(
+        self, root: Vertex, implied: Implications, cutoff: float, work: float, most: float
+    ) -> Vertex | None:
+        """The root's optimum after some rounds of cuts, of which none begins after `work`.
+
+        `most` is the work for one solve.
+        """
+        accounts, bounds = self._context.accounts, self._program.columns[:2]
+        end = accounts.work + work
+        for _ in range(_CUT_ROUNDS):
+            if accounts.work > end or not self._cut_off(root.z, implied):
+                break
+            before, after = root.objective, self.solve(*bounds, cutoff, most)
+            if after is None or after.objective < before + margin(before, _CUT_GAIN):
+                return after
+            root = after
+        return root
+
+    def _cut_off(self, z: Vector, implied: Implications) -> bool:
         """For each variable, adds the implied bound that z breaks most. Says if there is one.
 
         These rows give a big-M sum much of the strength of a disjunction's convex hull.

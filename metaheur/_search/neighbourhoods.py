@@ -11,6 +11,9 @@ from evominlp.metaheur._tactics.tactic import NOT_NOW, Tactic
 from evominlp.translate._jit.arrays import Flags, Matrix
 
 _LEAST_VARIABLES, _LEAST_INTEGERS = 100, 20  # a smaller problem is searched whole
+# A part may have thousands of real variables. Its search ends before a turn that would take it
+# beyond so many times its aim, and that share of all the work so far.
+_OVERRUN, _OF_THE_PAST = 4.0, 0.15
 # A part is searched from its parents, and by the tactics that are quick to start.
 _LEFT_OUT = frozenset({"extremes", "sample", "de", "pso", "cross", "library"})
 
@@ -56,9 +59,10 @@ class _Neighbourhood(Tactic):
         context, known = part.context, part.way_back.restrict(x)
         island, accounts, idle = Turns(context, None, self.effort), context.accounts, 0
         island.state.offer(known, context.record(known))
+        most = max(_OVERRUN * aim, _OF_THE_PAST * self.search.context.accounts.work)
         while idle < self.patience and not (context.monitor.halt[0] or context.archive.at_target):
             gains = accounts.new_bests
-            if not island.step():
+            if island.work_ahead() > most or not island.step():
                 break
             idle = 0 if accounts.new_bests > gains else idle + 1
             idle += self.patience * (accounts.work > 2 * aim)

@@ -19,7 +19,9 @@ class Anneal(Tactic):
     name = "anneal"
     share: float = 3.0
     greed: float = 3.0
-    length: float = 0.01  # the work of a run; it grows, up to the next
+    # The work of a run. It begins at the least, or so much for each variable, and grows.
+    length: float = 0.01
+    variable_work: float = 1e-5
     longest: float = 0.8
     growth: float = 1.35
     from_pool: float = 0.6  # the chance that a run starts at an optimum, and not at the origin
@@ -30,8 +32,11 @@ class Anneal(Tactic):
     spread: float = 0.5
     weights: Vector | None = None
     is_set_up: bool = False
-    failures: int = 0  # runs in a row that met no feasible design of their own
-    patience: tuple[int, int] = (14, 4)  # for those: while no tactic has a design, and later
+    has_failed: bool = False  # its last run met no feasible design of its own
+
+    def __post_init__(self) -> None:
+        fitting = self.variable_work * self.search.context.problem.variables
+        self.length = float(np.clip(fitting, self.length, self.longest))
 
     def applies(self) -> bool:
         search, graph = self.search, self.search.context.problem.source.graph
@@ -44,8 +49,7 @@ class Anneal(Tactic):
 
     def cost(self) -> float:
         context = self.search.context
-        hopeless = self.failures >= self.patience[context.archive.feasible]
-        if hopeless or context.evaluations_left < LEAST_BUDGET:
+        if context.evaluations_left < LEAST_BUDGET:
             return NOT_NOW
         return max(self.length, self.last_work or rounding_work(context.problem)) + (
             not self.is_set_up
@@ -70,12 +74,12 @@ class Anneal(Tactic):
         if len(pool) and generator.random() < self.from_pool:
             parent = pool.choose(1, generator, self.greed)
             start = pool.x[parent[0]]
-        elif self.failures:
+        elif self.has_failed:
             self.weights = None  # they may be what has led it astray
         x, feasible, self.weights = self._annealer.run(
             search.context, start, self.weights, heat, self.length
         )
-        self.failures = 0 if feasible else self.failures + 1
+        self.has_failed = not feasible
         self.length = min(self.growth ** (2 - feasible) * self.length, self.longest)
         reward = settle(search, x, parent)
         self.heat = float(np.clip(heat, *self.heats)) if reward else self.heat

@@ -36,6 +36,11 @@ def settle(
     best, reward = context.record(x).part(slice(1)), 0.0
     if best.violation <= context.archive.tolerance or not len(search.pool):
         reward = search.offer(x[:1], best, parent)
+    if (
+        search.is_linear_in_reals and not context.problem.callbacks
+    ):  # so an LP is the whole of the solve, and far quicker
+        solved = _mended(search, x[0], rank)
+        return reward + (0.0 if solved is None else _offer_solved(search, solved, parent))
     left = _SHARE * context.accounts.work - search.settled_work
     sparing = search.has_linear_core and search.linearity > _SPARING
     if sparing and search.settle_work > _AFFORDABLE[0] * left:
@@ -57,6 +62,10 @@ def adopt(search: SearchState, x: Vector, parent: Indices | None = None) -> floa
     x = np.clip(x, *search.rounding.bounds_with(x, np.ones(len(search.integers), bool)))
     if not search.is_feasible(x):
         return settle(search, x[None], parent)
+    return _offer_solved(search, x, parent)
+
+
+def _offer_solved(search: SearchState, x: Vector, parent: Indices | None) -> float:
     return search.offer(x[None], search.context.record(x[None], np.ones(1, bool)), parent)
 
 

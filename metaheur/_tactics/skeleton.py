@@ -49,7 +49,7 @@ class Skeleton(LinearStep):
         if drawn and search.core.switches.binary.any():
             lower, upper = self._with_a_structure()
         plan = Plan(
-            x, lower, upper, np.ones(len(x), bool), style, engine, self._length() * engine.value
+            x, lower, upper, np.ones(len(x), bool), style, engine, self._length() * engine.length
         )
         reward, found = self._step(plan)
         search.relaxed = search.relaxed if found.relaxed is None else found.relaxed

@@ -18,6 +18,7 @@ from evominlp.translate._jit.arrays import LANES, Flags, IndexMatrix, Indices, M
 from evominlp.translate._jit.compilation import load_kernels
 from evominlp.translate._runtime.operations import Operation
 from evominlp.translate._runtime.problem import row_of
+from evominlp.translate._structure.terms import above, owners_of
 
 BEST_REWARD = 10.0  # for a new best, against 1 for any other gain
 _LEAST_VARIABLES, _LEAST_INTEGERS = 30, 12  # with fewer of both, solves of the whole are enough
@@ -120,6 +121,18 @@ class SearchState:
         pairs = pairs[:, ~self.space.integer[pairs].any(axis=0)]
         degree = np.bincount(pairs.ravel(), minlength=problem.variables)[pairs]
         return np.isin(np.arange(problem.variables), np.where(degree[0] > degree[1], *pairs))
+
+    @functools.cached_property
+    def is_linear_in_reals(self) -> bool:
+        """Whether an LP is left once the integers are chosen."""
+        graph, kinds = (
+            self.context.problem.source.graph,
+            self.context.problem.source.graph.operations,
+        )
+        real = above(graph, np.pad(~self.space.integer, (0, len(kinds) - len(self.space.integer))))
+        operands = np.bincount(owners_of(graph), real[graph.operands], len(kinds))
+        allowed = np.isin(kinds, (Operation.MULTIPLY, Operation.GATE))
+        return bool((operands <= allowed)[kinds > Operation.SUM].all())
 
     @functools.cached_property
     def linearity(self) -> float:

@@ -45,7 +45,7 @@ class Subplant(LinearStep):
         orders = Orders(search, x, elastic)
         kind, engine = (
             self._draw("kind", orders.kinds),
-            self._draw("engine", list(Engine), (1.0, 4.0)),
+            self._draw("engine", (Engine.DIVES, Engine.BRANCH_AND_CUT), (1.0, 4.0)),
         )
         # Whatever is on may be set free as well, so that it can make way for what is new.
         support = self._draw("support", (True, False))
@@ -60,7 +60,7 @@ class Subplant(LinearStep):
         free = search.core.switches.with_partners(free & space.integer, x) | ~space.integer
         ends = np.where(turned, space.lower + (x == space.lower), x)
         lower, upper = np.where(free & ~turned, space[:2], ends)
-        work = aim * engine.value
+        work = aim * engine.length
         in_vain = self.in_vain.get(value, 0.0)
         # A move that must gain at once cannot lead to a plant of another kind.
         kicked = turned.any() and generator.random() < in_vain / (in_vain + self.kicking)

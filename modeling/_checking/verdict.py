@@ -110,7 +110,9 @@ def _enforced(model: Any, evaluate: Evaluation) -> Iterator[tuple[Any, float]]:
         declared += [(each, binding) for each in contents.active(Disjunct)]
 
 
-def _amounts(contents: _Contents, marked: MarkedRows, evaluate: Evaluation) -> Iterator[tuple[Any, float]]:
+def _amounts(
+    contents: _Contents, marked: MarkedRows, evaluate: Evaluation
+) -> Iterator[tuple[Any, float]]:
     for constraint in contents.active(pyo.Constraint):
         if condition := marked.of(constraint):
             yield constraint, _paired([condition, (None, constraint.body, None)], evaluate, True)

@@ -48,7 +48,9 @@ def bound_hulls(lifted: Lifted, equality: Flags, root: Bounds, count: int) -> Bo
     governed = wanted[sides // 2] & np.isfinite(ends[sides])
     pairs = np.unique((sets[owners] * span + sides)[governed])
     # One row over many flows would become a row for each, and is better left to cuts too.
-    few = np.bincount(pairs // span, minlength=len(equality)) <= np.bincount(sets, None, len(equality))
+    few = np.bincount(pairs // span, minlength=len(equality)) <= np.bincount(
+        sets, None, len(equality)
+    )
     pairs = pairs[few[pairs // span]]
     options = options.part(np.isin(options.rows, pairs // span))
 
