@@ -1,4 +1,4 @@
-"""What each part of the search is worth: the models again, with one part left out at a time.
+"""For each part of the search, a model that loses on every seed when that part is left out.
 
 The budget is counted work, so the table does not depend on the machine's load.
 """
@@ -6,60 +6,48 @@ The budget is counted work, so the table does not depend on the machine's load.
 import argparse
 import functools
 import multiprocessing
+import statistics
 
-import numpy as np
 from counted import solve_within
-from guard import WORK, has_lost
-from instances import add_set_arguments, read_sets
+from guard import SEEDS, WORK, has_lost
+from instances import Instance, add_set_arguments, read_sets
 from reporting import print_table
-
-from evominlp.metaheur._search.island import Island
-
-EVOLUTION = ("de", "pso", "breed", "recombine", "cross")
-VARIANTS = {
-    "evolution": EVOLUTION,
-    "linear core": ("skeleton", "subplant", "foothold", "alternate"),
-    **{kind.name: (kind.name,) for kind in Island.kinds if kind.name != "start"},
-    "adaptation": ("adaptation",),
-}
+from variants import LEFT_OUT
 
 
-def measure(task, names, seeds, work):
-    """Gaps, shaped (variant, seed). What never had a turn need not be left out."""
-    instance, close = task
-    model, found = instance.build(), []
-    for seed in range(seeds):
-        solve = functools.partial(solve_within, work, model, instance, close, seed)
-        whole = solve()
-        used = {*whole.statistics, "adaptation"}
-        results = [solve(VARIANTS[n]) if used & set(VARIANTS[n]) else whole for n in names]
-        found.append([instance.gap(result.objective) for result in (whole, *results)])
-    return np.transpose(found)
+def look_for_losses(task: tuple[Instance, float], shown: dict, names: list[str], work: float):
+    """Adds to `shown`, which all the processes share."""
+    (instance, close), wanted = task, [name for name in names if name not in shown]
+    if not wanted:
+        return
+    solve = functools.partial(solve_within, work, instance.build(), instance, close)
+    results = [solve(seed) for seed in SEEDS]
+    usual = [instance.gap(result.objective) for result in results]
+    used = {"adaptation"}.union(*(result.statistics for result in results))
+    for name in (name for name in wanted if used.intersection(LEFT_OUT[name].tactics)):
+        gaps: list[float] = []
+        with LEFT_OUT[name].applied():
+            while len(gaps) < len(SEEDS) and (not gaps or has_lost(gaps, usual, close)):
+                gaps.append(instance.gap(solve(SEEDS[len(gaps)]).objective))
+        if has_lost(gaps, usual, close):
+            medians = (f"{max(statistics.median(each), 0):.2g}" for each in (usual, gaps))
+            shown.setdefault(name, [instance.name, *medians])
+            print(name, *shown[name], flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_set_arguments(parser)
-    parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--work", type=float, default=WORK)
-    parser.add_argument("--only", nargs="+", choices=VARIANTS, default=list(VARIANTS))
+    parser.add_argument("--only", nargs="+", choices=LEFT_OUT, default=list(LEFT_OUT))
     arguments = parser.parse_args()
-    names, seeds = arguments.only, arguments.seeds
-    models = [(each, *group.gaps) for group in read_sets(arguments) for each in group.instances]
-    with multiprocessing.Pool() as pool:
-        task = functools.partial(measure, names=names, seeds=seeds, work=arguments.work)
-        gaps = np.array(pool.map(task, [each[:2] for each in models], 1))
-    limits = np.array([(close, near, 1e300) for _, close, near in models])
-    rows = []
-    for k, name in enumerate(["nothing", *names]):
-        counts = (gaps[:, k, :, None] <= limits[:, None]).sum(axis=(0, 1)) / seeds
-        lost = [
-            m.name
-            for (m, close, _), g in zip(models, gaps, strict=True)
-            if has_lost(g[k], g[0], close)
-        ]
-        rows.append([name, *(f"{count:.1f}" for count in counts), ", ".join(lost)])
-    print_table(["Left out", "Solved", "Near", "Feasible", "Lost on every seed"], rows)
+    models = [(each, group.gaps[0]) for group in read_sets(arguments) for each in group.instances]
+    with multiprocessing.Manager() as manager, multiprocessing.Pool() as pool:
+        shown, names = manager.dict(), arguments.only
+        task = functools.partial(look_for_losses, shown=shown, names=names, work=arguments.work)
+        pool.map(task, models, 1)
+        rows = [[name, *shown.get(name, ["none", "", ""])] for name in names]
+    print_table(["Left out", "A model that loses", "Its gap", "Without"], rows)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
-"""What a second core gains, and what an exchange with a Dask worker costs.
+"""The work that a second core adds, and what an exchange with a Dask worker costs.
 
-Give it a folder of MINLPLib's .nl files, on a machine that is otherwise idle. It takes about 90 s.
+Give it a folder of MINLPLib's .nl files, on a machine that is otherwise idle.
 """
 
 import argparse
@@ -39,23 +39,40 @@ def translated(path: Path):
     return prepare(formulate_one_objective(evominlp.load_model(path))).problem
 
 
-def rates(problem, threads: int, seconds: float) -> np.ndarray:
+def rates(problem, threads: int, seconds: float, client: Client | None = None) -> np.ndarray:
     """Counted work, evaluations and processor seconds, each per second."""
     monitor, began = Monitor(seconds), time.process_time()
-    outcome = search(problem, ENDLESS, monitor, None, Resources(threads))
+    outcome = search(problem, ENDLESS, monitor, None, Resources(threads, client))
     totals = [outcome.work, outcome.evaluations, time.process_time() - began]
     return np.array(totals) / monitor.seconds()
 
 
-def print_gains(folder: Path, names: tuple[str, ...], threads: int, seconds: float) -> None:
+def work_of_a_process(path: Path, seconds: float) -> float:
+    with one_blas_thread(), np.errstate(all="ignore"):
+        load_kernels(deferred=True)
+        return rates(translated(path), 1, seconds)[0]
+
+
+def print_gains(paths: list[Path], threads: int, seconds: float, client: Client) -> None:
+    """Separate processes, each the same search as the lone one, show what the machine allows."""
     rows, gains = [], []
-    for name in names:
-        problem = translated(folder / f"{name}.nl")
+    client.run(work_of_a_process, paths[0], 1.0)  # imports and kernels
+    for path in paths:
+        problem = translated(path)
         alone, together = rates(problem, 1, seconds), rates(problem, threads, seconds)
-        gains.append([*together[:2] / alone[:2], together[2]])
-        rows.append([name, problem.variables, *(f"{gain:.2f}" for gain in gains[-1])])
+        on_dask = rates(problem, threads, seconds, client)[0]
+        apart = sum(client.run(work_of_a_process, path, seconds).values())
+        gains.append([together[2], *np.array([together[0], on_dask, apart]) / alone[0]])
+        rows.append([path.stem, problem.variables, *(f"{gain:.2f}" for gain in gains[-1])])
     means = [f"{geometric_mean(column):.2f}" for column in zip(*gains, strict=True)]
-    header = ["Instance", "Variables", "Work per second", "Evaluations per second", "Cores busy"]
+    header = [
+        "Instance",
+        "Variables",
+        "Cores busy",
+        "Threads",
+        "Dask workers",
+        "Separate processes",
+    ]
     print_table(header, [*rows, ["Geometric mean", "", *means]])
 
 
@@ -96,12 +113,9 @@ def exchange_costs(problem, client: Client) -> list[str]:
     ]
 
 
-def print_exchanges(folder: Path) -> None:
-    local = {"host": "127.0.0.1", "dashboard_address": None}
-    local["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=1, threads_per_worker=1, **local) as workers, Client(workers) as to:
-        problems = {name: translated(folder / f"{name}.nl") for name in EXCHANGED}
-        rows = [[name, p.variables, *exchange_costs(p, to)] for name, p in problems.items()]
+def print_exchanges(folder: Path, client: Client) -> None:
+    problems = {name: translated(folder / f"{name}.nl") for name in EXCHANGED}
+    rows = [[name, p.variables, *exchange_costs(p, client)] for name, p in problems.items()]
     header = ["Instance", "Variables", "Program, once", "Each way", "Round trip"]
     print_table([*header, "Client and scheduler"], rows)
 
@@ -116,12 +130,20 @@ def main() -> None:
     print_machine("distributed")
     load_kernels(deferred=True)
     warm_up()
-    with one_blas_thread(), np.errstate(all="ignore"):
-        print_gains(arguments.folder, MEDIUM, arguments.threads, arguments.seconds)
-        if arguments.large:
-            print_gains(arguments.large, LARGE, arguments.threads, 2 * arguments.seconds)
+    local = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    local["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(n_workers=arguments.threads, **local) as workers,
+        Client(workers) as client,
+        one_blas_thread(),
+        np.errstate(all="ignore"),
+    ):
+        for folder, names, length in (arguments.folder, MEDIUM, 1), (arguments.large, LARGE, 2):
+            if folder:
+                paths = [folder / f"{name}.nl" for name in names]
+                print_gains(paths, arguments.threads, length * arguments.seconds, client)
         print_small_models(arguments.folder, arguments.threads)
-        print_exchanges(arguments.folder)
+        print_exchanges(arguments.folder, client)
 
 
 if __name__ == "__main__":

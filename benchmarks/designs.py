@@ -19,11 +19,13 @@ import pyomo.environ as pyo
 import pyscipopt
 from instances import Instance, Set, add_set_arguments, read_sets
 from reporting import geometric_mean, print_machine, print_table
+from variants import other_design
 
 import evominlp
 
-# With the transformation that comes first. The last two are evominlp on Pyomo's rows.
+# With the transformation that comes first. All but SCIP are evominlp.
 SOLVERS = {"evominlp": None, "SCIP": "gdp.bigm", "bigm": "gdp.bigm", "hull": "gdp.hull"}
+SOLVERS |= {"no-core": None, "highs-steps": None}
 
 
 class Run(NamedTuple):
@@ -72,7 +74,8 @@ def measure(solver: str, instance: Instance, close: float, seeds: int, limit: fl
         print(f"{transformation} refuses {instance.name}: {error}")
         return [Run(math.inf, math.inf, 0.0)] * seeds
     if solver != "SCIP":
-        return [run_evominlp(model, instance, close, seed, limit) for seed in range(seeds)]
+        with other_design(solver):
+            return [run_evominlp(model, instance, close, seed, limit) for seed in range(seeds)]
     with tempfile.TemporaryDirectory() as folder:
         model.write(str(path := Path(folder) / "model.nl"))
         return [run_scip(path, instance, close, seed, limit) for seed in range(seeds)]
@@ -91,7 +94,7 @@ def print_set(models: Set, arguments: argparse.Namespace) -> None:
                 f"{r.seconds_to_close:.3f} s" if r.gap <= close else f"gap {r.gap:.1e}"
                 for r in found
             )
-            print(f"{name:9} {instance.name:40} {', '.join(told)}", flush=True)
+            print(f"{name:11} {instance.name:40} {', '.join(told)}", flush=True)
 
     gaps, times, seconds, megabytes = np.moveaxis(np.array(list(runs.values())), -1, 0)
     by_all = np.isfinite(times).all(axis=0)

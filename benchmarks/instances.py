@@ -12,6 +12,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pyomo.environ as pyo
+from pyomo.common.log import LoggingIntercept
+from pyomo.common.tee import capture_output
 
 import evominlp
 from evominlp import problems
@@ -103,7 +105,8 @@ def _from_gdplib(checkout: Path, name: str) -> pyo.ConcreteModel:
     if str(checkout) not in sys.path:
         sys.path.append(str(checkout))
     folder, *case = name.split(":")
-    with evominlp.stand_in_for_ipopt():  # some call Ipopt as they build
+    # Some call Ipopt as they build, and some warn of a thousand initial values.
+    with evominlp.stand_in_for_ipopt(), LoggingIntercept(module="pyomo"), capture_output():
         return importlib.import_module(f"gdplib.{folder}").build_model(*case)
 
 

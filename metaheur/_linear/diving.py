@@ -43,6 +43,7 @@ class _Node(NamedTuple):
 def dive(
     program: Program, switches: Switches, context: Context, cutoff: float, work: float
 ) -> Found:
+    """The best point that it finds. Without a cutoff, there may be a generous one beside it."""
     return _Dives(program, switches, context, cutoff, work).run()
 
 
@@ -62,7 +63,9 @@ class _Dives:
     ) -> None:
         self._program, self._context, self._cutoff = program, context, cutoff
         self._switches, self._work, self._began = switches, work, context.accounts.work
-        self._lp, self._found = Relaxation(program, context), list[Vector]()
+        self._lp = Relaxation(program, context)
+        self._best: Vertex | None = None
+        # With every unit that the root uses. Pruning that is often the way to the best plant.
         self._generous: Vertex | None = None
         self._open, self._numbers = list[_Node](), itertools.count()
         self._complete, self._first, self._cutoff_given = True, True, cutoff < np.inf
@@ -82,15 +85,10 @@ class _Dives:
             self._fix = Fixing(program, self._context)
             root = self._search(self._fix.root, root) or root
         elif root:
-            self._found.append(root.z)
+            self._best = root
         finished = self._complete and not lp.gave_up and not self._has_open_nodes()
-        # Pruning a plant with too much in it is often the way to the best one, so it is kept too.
-        if self._generous:
-            better = self._generous.objective < self._cutoff
-            self._found = [*self._found[-1:], self._generous.z][:: 1 if better else -1]
-        else:
-            self._found = self._found[-1:]
-        return program.found(self._found, finished, root.z if root else None)
+        ends = sorted(filter(None, (self._generous, self._best)), key=lambda end: -end.objective)
+        return program.found([end.z for end in ends], finished, root.z if root else None)
 
     def _search(self, bounds: Bounds, root: Vertex | None) -> Vertex | None:
         """Returns the root's optimum after its cuts."""
@@ -99,21 +97,18 @@ class _Dives:
             with self._lp.aside():
                 self._generous = self._rounded_up(root, np.inf)
             self._began += self._context.accounts.work - began
-        root = root and self._tightened(root, _CUT_SHARE * self._work - self._spent())
+        work = _CUT_SHARE * self._work - self._spent(), _ROOT_WORK * self._work
+        root = root and self._lp.tightened(root, self._switches.implied, self._cutoff, *work)
         self._began, self._root_solves = self._context.accounts.work, self._lp.solves
         if root:
             self._plunge(bounds, root)
         self._first = False
-        if self._found and self._cutoff_given:
+        if self._best and self._cutoff_given:
             self._work = min(self._work, 2 * self._spent())
         while self._has_open_nodes() and self._may_go_on():
             if state := self._visit(heapq.heappop(self._open)):
                 self._plunge(*state)
         return root
-
-    def _tightened(self, root: Vertex, work: float) -> Vertex | None:
-        most = _ROOT_WORK * self._work
-        return self._lp.tightened(root, self._switches.implied, self._cutoff, work, most)
 
     def _plunge(self, bounds: Bounds, vertex: Vertex) -> None:
         """From one node down to a whole point, or to a dead end."""
@@ -150,8 +145,7 @@ class _Dives:
             if not state:
                 return
             bounds, vertex = state
-        vertex = vertex if self._complete else self._trimmed(vertex)
-        self._found.append(vertex.z)
+        self._best = vertex = vertex if self._complete else self._trimmed(vertex)
         self._cutoff = vertex.objective - margin(vertex.objective, _GAIN)
 
     def _trimmed(self, leaf: Vertex) -> Vertex:
@@ -228,8 +222,7 @@ class _Dives:
 
     def _may_go_on(self) -> bool:
         """The less there is to fall back on, the longer a first dive may take."""
-        need = 1 + (not self._cutoff_given) * (
-            1 + (not (self._generous or self._context.archive.feasible))
-        )
+        has_design = self._generous or self._context.archive.feasible
+        need = 1 if self._cutoff_given else 2 if has_design else 3
         limit = self._work * (_OVERRUN**need if self._first else 1.0)
         return self._spent() < limit and not self._context.monitor.halt[0]

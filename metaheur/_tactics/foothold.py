@@ -11,9 +11,8 @@ import numpy as np
 
 from evominlp.metaheur._linear.branching import first_point
 from evominlp.metaheur._linear.core import Request
-from evominlp.metaheur._linear.diving import dive
 from evominlp.metaheur._linear.view import Style
-from evominlp.metaheur._tactics.linear_step import LinearStep
+from evominlp.metaheur._tactics.linear_step import Engine, LinearStep
 from evominlp.metaheur._tactics.orders import Orders
 from evominlp.metaheur._tactics.settling import solve_what_is_alive
 from evominlp.metaheur._tactics.tactic import NOT_NOW
@@ -28,11 +27,11 @@ class Foothold(LinearStep):
     entry_work: float = 1.5e-4  # for each entry of the Jacobian: what a first point usually takes
     allowance: float = 3.0  # times that, at most; a fresh attempt is better than a long one
     growth: float = 1.15
-    step_work: float = 0.06
-    sizes: tuple[float, float] = (0.1, 0.35)  # the share of the integers that a step sets free
+    step_work: float = 0.04
+    sizes: tuple[float, float] = (0.05, 0.25)  # the share of the integers that a step sets free
     corrections: int = 2  # LPs after a step, each along the tangents at the last one's point
     worsening: float = 1.4  # a step is kept unless it multiplies the misses by more
-    patience: int = 9  # steps that do not divide them by as much, before it begins afresh
+    patience: int = 12  # steps that do not divide them by as much, before it begins afresh
     idle: int = 0
     lead: Vector | None = None  # it meets the linear rows
 
@@ -52,8 +51,8 @@ class Foothold(LinearStep):
     def take_turn(self) -> float:
         search = self.search
         x = self._first() if self.lead is None else self._stepped(self.lead)
-        for _ in range(0 if x is None else self.corrections):
-            corrected = self._nearer(x, ~search.space.integer)
+        for _ in range(self.corrections):
+            corrected = None if x is None else self._nearer(x, ~search.space.integer)
             x = x if corrected is None else corrected
         self._follow(x)
         if x is None:
@@ -105,7 +104,8 @@ class Foothold(LinearStep):
             cutoff = self.worsening * (
                 columns.cost @ columns.start / program.scale + program.offset
             )
-        points = dive(program, core.switches, context, cutoff, self.step_work).points
+        engine = Engine.DIVES if search.generator.random() < 0.5 else Engine.BRANCH_AND_CUT
+        points = self._solved(program, engine, engine.length * self.step_work, cutoff).points
         return points[0] if points else None
 
     @functools.cached_property

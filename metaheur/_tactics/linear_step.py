@@ -100,7 +100,7 @@ class LinearStep(Tactic):
             found = relaxed_optimum(program, search.core.switches, context, cutoff, plan.work)
             program = self._kernel(request, found.relaxed)
         if program:
-            relaxed, found = found.relaxed, self._solved(program, plan, cutoff)
+            relaxed, found = found.relaxed, self._solved(program, plan.engine, plan.work, cutoff)
             found = found if relaxed is None else found._replace(relaxed=relaxed)
             reward = sum(self._finish(program, x, plan.parent) for x in found.points)
         success = 1.0 if reward >= BEST_REWARD else _LESSER_SUCCESS * (reward > 0)
@@ -115,12 +115,12 @@ class LinearStep(Tactic):
         lower, upper = np.where(unused, rest, [request.lower, request.upper])
         return search.core.model(request._replace(lower=lower, upper=upper), search.context)
 
-    def _solved(self, program: Program, plan: Plan, cutoff: float) -> Found:
+    def _solved(self, program: Program, engine: Engine, work: float, cutoff: float) -> Found:
         search, context = self.search, self.search.context
-        fits = program.columns.integer.any() and root_work(program) < plan.work + _OVERRUN
-        if plan.engine is Engine.DIVES or not fits:
-            return dive(program, search.core.switches, context, cutoff, plan.work)
-        found = branch_and_cut(program, context, cutoff, plan.work)
+        fits = program.columns.integer.any() and root_work(program) < work + _OVERRUN
+        if engine is Engine.DIVES or not fits:
+            return dive(program, search.core.switches, context, cutoff, work)
+        found = branch_and_cut(program, context, cutoff, work)
         return found._replace(points=found.points[:1])
 
     def _request(self, plan: Plan) -> Request:

@@ -22,6 +22,7 @@ class Skeleton(LinearStep):
     patience: float = 1.0  # times that work; it grows while steps are cut short
     growth: float = 1.3
     stuck: float = 4.0  # in place of that, while not even a relaxation has been solved
+    engines: tuple[Engine, ...] = tuple(Engine)
     peers: float = 0.3  # a switch with this share of the greatest influence is an outermost one
 
     def prior(self) -> float:
@@ -43,7 +44,7 @@ class Skeleton(LinearStep):
         if self.last_work:
             style = self._draw_style()
             if search.relaxed is not None:  # HiGHS cannot be stopped in its first LP
-                engine = self._draw("engine", list(Engine))
+                engine = self._draw("engine", self.engines)
             x = pool.x[pool.choose(1, search.generator, self.greed)[0]] if len(pool) else x
             drawn = self._draw("structure", (False, True))
         if drawn and search.core.switches.binary.any():

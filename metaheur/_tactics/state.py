@@ -125,10 +125,8 @@ class SearchState:
     @functools.cached_property
     def is_linear_in_reals(self) -> bool:
         """Whether an LP is left once the integers are chosen."""
-        graph, kinds = (
-            self.context.problem.source.graph,
-            self.context.problem.source.graph.operations,
-        )
+        graph = self.context.problem.source.graph
+        kinds = graph.operations
         real = above(graph, np.pad(~self.space.integer, (0, len(kinds) - len(self.space.integer))))
         operands = np.bincount(owners_of(graph), real[graph.operands], len(kinds))
         allowed = np.isin(kinds, (Operation.MULTIPLY, Operation.GATE))

@@ -6,12 +6,14 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 from pyomo.contrib.solver.solvers.highs import Highs
+from pyomo.gdp import Disjunct, Disjunction
 from search.superstructures import Lowered
 
 import evominlp
 from evominlp.metaheur._linear.branching import branch_and_cut
 from evominlp.metaheur._linear.core import LinearCore, Request
 from evominlp.metaheur._linear.diving import dive
+from evominlp.metaheur._linear.relaxation import Relaxation
 from evominlp.metaheur._linear.view import Style
 
 
@@ -116,3 +118,73 @@ def test_a_linear_model_is_solved_by_highs_alone(seed):
         assert result.objective == pytest.approx(expected, rel=1e-6, abs=1e-6)
         assert result.stop == "solved"
         assert set(result.statistics) <= {"start", "highs", "polish"}
+
+
+def choices_of_bounds(seed):
+    """Disjunctions whose choices stop or limit some flows. Some are nested in a unit."""
+    rng, m = np.random.default_rng(seed), pyo.ConcreteModel()
+    m.x, m.rows = pyo.Var(range(6), bounds=(-3 * (seed % 2), 10)), pyo.ConstraintList()
+    m.built, m.absent = Disjunct(), Disjunct()
+    m.exists = Disjunction(expr=[m.built, m.absent])
+    m.absent.idle = pyo.Constraint(expr=m.x[0] + m.x[1] <= 0)
+    cost = rng.uniform(0, 9) * m.built.binary_indicator_var
+    for number, holder in enumerate([m.built, m, m]):
+        holder.add_component(f"ways{number}", ways := Disjunct(range(rng.integers(2, 5))))
+        one = Disjunction(expr=list(ways.values()), xor=bool(rng.random() < 0.8))
+        holder.add_component(f"one{number}", one)
+        flows = [m.x[j] for j in (2 * number, 2 * number + 1, rng.integers(6))]
+        for way in ways.values():
+            way.rows = pyo.ConstraintList()
+            for _ in range(rng.integers(1, 4)):
+                some = sum(flows[j] for j in rng.choice(3, rng.integers(1, 3), replace=False))
+                way.rows.add([some <= 0, some <= rng.uniform(0, 6), some >= 5][rng.integers(3)])
+            if number or seed % 3:
+                cost += rng.uniform(-2, 6) * way.binary_indicator_var
+    m.rows.add(sum(m.x.values()) <= 25)
+    m.cost = pyo.Objective(expr=cost + sum(rng.uniform(-3, 1) * x for x in m.x.values()))
+    return m
+
+
+def test_the_hull_of_a_disjunctions_bounds_loses_no_optimum_and_admits_no_other():
+    added = dropped = 0
+    for seed in range(120):
+        model, twin = choices_of_bounds(seed), choices_of_bounds(seed)
+        pyo.TransformationFactory("gdp.bigm").apply_to(twin)
+        expected, whole = by_highs(twin), Lowered(model, seed)
+        x = step(whole, np.zeros(whole.problem.variables))[1]
+        if expected is None:
+            assert x is None
+            continue
+        scores = whole.context.scorer(x[None])
+        assert (*scores.objective, *scores.violation) == pytest.approx((expected, 0), abs=2e-3)
+        with np.errstate(all="ignore"):
+            hulls = LinearCore(whole.problem).switches.hulls
+        added, dropped = added + len(hulls.rows.offsets), dropped + hulls.redundant.sum()
+    assert added > 50 and dropped > 20
+
+
+@pytest.mark.parametrize("nested", [False, True])
+@pytest.mark.parametrize("seed", range(5))
+def test_a_flow_that_only_one_choice_allows_pays_for_that_choice_in_the_relaxation(seed, nested):
+    rng, m = np.random.default_rng(seed), pyo.ConcreteModel()
+    most, fee, need = rng.uniform(5, 9), rng.uniform(5, 9), rng.uniform(1, 2)
+    m.flow, m.bought = pyo.Var(bounds=(0, most)), pyo.Var(bounds=(0, 9))
+    m.demand, m.built, m.absent = (
+        pyo.Constraint(expr=m.flow + m.bought >= need),
+        Disjunct(),
+        Disjunct(),
+    )
+    unit = m.built if nested else m
+    unit.runs, unit.shut = Disjunct(), Disjunct()
+    for stopped in m.absent, unit.shut:
+        stopped.no_flow = pyo.Constraint(expr=m.flow == 0)
+    if nested:
+        unit.state = Disjunction(expr=[unit.runs, unit.shut])
+    m.one = Disjunction(expr=[m.built, m.absent] if nested else [m.runs, m.shut, m.absent])
+    m.cost = pyo.Objective(expr=fee * unit.runs.binary_indicator_var + 100 * m.bought)
+    if not nested:
+        m.del_component(m.built)
+    whole = Lowered(m, seed)
+    program = step(whole, np.zeros(whole.problem.variables))[0]
+    root = Relaxation(program, whole.context).solve(*program.columns[:2], np.inf, 1e3)
+    assert root.objective == pytest.approx(fee * need / most)

@@ -6,9 +6,13 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 from plants.families import FAMILIES, solve_twin
+from pyomo.contrib.solver.solvers.highs import Highs
 from pyomo.gdp import Disjunct, Disjunction
+from search.superstructures import Lowered
 
 import evominlp
+from evominlp.metaheur._tactics.settling import settle
+from evominlp.metaheur._tactics.state import SearchState
 from evominlp.translate import read_labels
 
 SIZES = {
@@ -71,3 +75,24 @@ def test_variables_are_labelled_by_their_sets_however_those_are_made():
     )
     assert made == stock | size and len(made) == 2
     assert not made & other
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("family", FAMILIES)
+def test_one_lp_settles_a_design_whose_real_variables_are_linear(family, seed):
+    """The integers are those of a short search. HiGHS solves the rest on Pyomo's own rows."""
+    model = FAMILIES[family](*SIZES[family], seed=seed)
+    pyo.TransformationFactory("gdp.bigm").apply_to(model)
+    whole = Lowered(model, seed)
+    assert evominlp.solve(model, seed=seed, threads=1, max_evaluations=3000).feasible
+    search = SearchState(whole.context, None)
+    x = np.array([round(v.value) if v.is_integer() else v.lb for v in whole.variables], float)
+    search._batch_work = np.inf  # as in a model that is too large for a local solve
+    with np.errstate(all="ignore"):
+        settle(search, x[None])
+    for variable in filter(lambda each: each.is_integer(), whole.variables):
+        variable.fix(round(variable.value))
+    expected = Highs().solve(model).incumbent_objective
+    sense = next(model.component_data_objects(pyo.Objective)).sense
+    assert sense * whole.context.archive.best.objective == pytest.approx(expected, abs=1e-4)
+    assert whole.context.accounts.local_solves == 0
