@@ -48,20 +48,13 @@ LEFT_OUT = {
     **dict(
         [
             _set("sample", least_profile=math.inf),
-            _set("sample", kept_shares=(0.0,)),
             _set("flip", freeing=0.0),
             _set("flip", exchanging=0.0),
             _set("shake", everywhere=0.0),
-            _set("breed", inherited_shares=(1.0,)),
-            _set("anneal", recalling=0.0),
             _set("anneal", from_pool=0.0),
-            _set("skeleton", need=1.0),
-            _set("skeleton", engines=KINDS["skeleton"].engines[:2]),
-            _set("subplant", kicking=1e9),
             _set("subplant", lengthening=0.0),
             _set("subplant", crossover=0.0),
             _set("foothold", corrections=0),
-            _set("alternate", from_pool=0.0),
         ]
     ),
 }

@@ -1,4 +1,4 @@
-"""A population of distinct local optima, to be bred with each other."""
+"""A population of distinct local optima, to be varied and crossed with each other."""
 
 import numpy as np
 

@@ -47,16 +47,6 @@ def dive(
     return _Dives(program, switches, context, cutoff, work).run()
 
 
-def relaxed_optimum(
-    program: Program, switches: Switches, context: Context, cutoff: float, work: float
-) -> Found:
-    """Only the root of a dive, and so no whole point."""
-    lp, most = Relaxation(program, context), _ROOT_WORK * work
-    root = lp.solve(*program.columns[:2], cutoff, most)
-    root = root and lp.tightened(root, switches.implied, cutoff, _CUT_SHARE * work, most)
-    return program.found([], not (root or lp.gave_up), root.z if root else None)
-
-
 class _Dives:
     def __init__(
         self, program: Program, switches: Switches, context: Context, cutoff: float, work: float

@@ -78,7 +78,7 @@ class Turns:
         scores = self.context.record(x, np.array(refined))
         # A new island learns what there is to beat, but looks for basins of its own.
         leads = self.turns and self.state.pool.offer(x, scores, None)[1]
-        if leads and self.context.settings.method != "auto":  # nothing breeds from the pool then
+        if leads and self.context.settings.method != "auto":  # no tactic draws on the pool then
             self.state.migrant = x[0]
 
     def _chosen(self) -> str | None:

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evominlp.metaheur._core.points import sample_uniformly
 from evominlp.metaheur._linear.core import Request
 from evominlp.metaheur._linear.diving import dive
 from evominlp.metaheur._linear.view import Style
@@ -25,13 +24,10 @@ class Alternate(Tactic):
     name = "alternate"
     share: float = 6.0
     least_variables: int = 300  # with fewer, local solves are as quick
-    greed: float = 4.0
     steps: int = 18  # at most, in one turn
     between_designs: int = 6
     penalties: tuple[float, float] = (0.05, 0.5)  # the range of the first, against the dearest flow
     growth: float = 1.3
-    from_pool: float = 0.5  # the chance that it starts at an optimum, and not at the relaxation
-    shaken: tuple[float, float] = (0.03, 0.4)  # the share of the variables that then start afresh
     lp_work: float = 0.3
     entry_work: float = 2e-5
 
@@ -54,16 +50,9 @@ class Alternate(Tactic):
 
     def take_turn(self) -> float:
         search, context, generator = self.search, self.search.context, self.search.generator
-        rank, parent = search.core.ranking(generator, narrow_first=True), None
+        rank = search.core.ranking(generator, narrow_first=True)
         penalty, reward = search.log_uniform(*self.penalties, 1)[0], 0.0
-        if self.last_work and len(search.pool) and generator.random() < self.from_pool:
-            parent = search.pool.choose(1, generator, self.greed)
-            fresh = generator.random(len(search.cover)) < search.log_uniform(*self.shaken, 1)
-            x = np.where(
-                fresh, sample_uniformly(search.space, 1, generator)[0], search.pool.x[parent[0]]
-            )
-        else:
-            _, x = self._solved(search.core.switches.rest, Style.RELAXED, rank, np.inf)
+        _, x = self._solved(search.core.switches.rest, Style.RELAXED, rank, np.inf)
         for step in range(1, self.steps + 1):
             before, (design, x) = (
                 x,
@@ -72,7 +61,7 @@ class Alternate(Tactic):
             ending = context.monitor.halt[0] or context.evaluations_left < LEAST_BUDGET / 2
             ending = ending or step == self.steps or np.allclose(x, before)
             if ending or step % self.between_designs == 0:
-                reward += settle(search, design[None], parent, rank)
+                reward += settle(search, design[None], rank=rank)
             if ending:
                 break
         return reward

@@ -25,11 +25,7 @@ class Anneal(Tactic):
     longest: float = 0.8
     growth: float = 1.35
     from_pool: float = 0.6  # the chance that a run starts at an optimum, and not at the origin
-    # A run's first temperature is drawn from this range, or is near the last that paid.
-    heats: tuple[float, float] = (0.002, 0.5)
-    heat: float = 0.03
-    recalling: float = 0.6
-    spread: float = 0.5
+    heats: tuple[float, float] = (0.002, 0.5)  # the range of a run's first temperature
     weights: Vector | None = None
     is_set_up: bool = False
     has_failed: bool = False  # its last run met no feasible design of its own
@@ -69,8 +65,6 @@ class Anneal(Tactic):
     def take_turn(self) -> float:
         search, generator, pool = self.search, self.search.generator, self.search.pool
         heat, parent, start = search.log_uniform(*self.heats, 1)[0], None, None
-        if generator.random() < self.recalling:
-            heat = self.heat * np.exp(generator.normal(0.0, self.spread))
         if len(pool) and generator.random() < self.from_pool:
             parent = pool.choose(1, generator, self.greed)
             start = pool.x[parent[0]]
@@ -81,6 +75,4 @@ class Anneal(Tactic):
         )
         self.has_failed = not feasible
         self.length = min(self.growth ** (2 - feasible) * self.length, self.longest)
-        reward = settle(search, x, parent)
-        self.heat = float(np.clip(heat, *self.heats)) if reward else self.heat
-        return reward
+        return settle(search, x, parent)

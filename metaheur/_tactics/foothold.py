@@ -105,7 +105,7 @@ class Foothold(LinearStep):
                 columns.cost @ columns.start / program.scale + program.offset
             )
         engine = Engine.DIVES if search.generator.random() < 0.5 else Engine.BRANCH_AND_CUT
-        points = self._solved(program, engine, engine.length * self.step_work, cutoff).points
+        points = self._solved(program, engine, engine.value * self.step_work, cutoff).points
         return points[0] if points else None
 
     @functools.cached_property

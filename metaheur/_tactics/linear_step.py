@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from enum import Enum, auto
+from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from evominlp.metaheur._core.bandit import Bandits, Option
 from evominlp.metaheur._core.points import nearest_allowed, sample_uniformly
 from evominlp.metaheur._linear.branching import branch_and_cut, root_work
 from evominlp.metaheur._linear.core import Request
-from evominlp.metaheur._linear.diving import dive, relaxed_optimum
+from evominlp.metaheur._linear.diving import dive
 from evominlp.metaheur._linear.guesses import revived
 from evominlp.metaheur._linear.program import Found, Program
 from evominlp.metaheur._linear.relaxation import Relaxation
@@ -31,15 +31,10 @@ _OTHERS = 3  # members of the pool whose values a model may draw on
 
 
 class Engine(Enum):
-    DIVES = auto()
-    BRANCH_AND_CUT = auto()
-    # Branch and cut on the units that the point or the relaxation uses, as in kernel search.
-    KERNEL = auto()
+    """Each one's value is how many times a step's work it gets."""
 
-    @property
-    def length(self) -> float:
-        """How many times a step's work it gets."""
-        return 1.0 if self is Engine.DIVES else 2.0
+    DIVES = 1
+    BRANCH_AND_CUT = 2
 
 
 class Plan(NamedTuple):
@@ -93,27 +88,13 @@ class LinearStep(Tactic):
     def _step(self, plan: Plan) -> tuple[float, Found]:
         """Returns the reward too."""
         search, context = self.search, self.search.context
-        began, request = context.accounts.work, self._request(plan)
-        program, reward, found = search.core.model(request, context), 0.0, Found([], True)
-        cutoff = self._cutoff(plan, program) if program else np.inf
-        if program and plan.engine is Engine.KERNEL and program.columns.integer.any():
-            found = relaxed_optimum(program, search.core.switches, context, cutoff, plan.work)
-            program = self._kernel(request, found.relaxed)
-        if program:
-            relaxed, found = found.relaxed, self._solved(program, plan.engine, plan.work, cutoff)
-            found = found if relaxed is None else found._replace(relaxed=relaxed)
+        began, reward, found = context.accounts.work, 0.0, Found([], True)
+        if program := search.core.model(self._request(plan), context):
+            found = self._solved(program, plan.engine, plan.work, self._cutoff(plan, program))
             reward = sum(self._finish(program, x, plan.parent) for x in found.points)
         success = 1.0 if reward >= BEST_REWARD else _LESSER_SUCCESS * (reward > 0)
         self.bandits.account(context.accounts.work - began, success)
         return reward, found
-
-    def _kernel(self, request: Request, relaxed: Vector | None) -> Program | None:
-        if relaxed is None:
-            return None
-        search, rest = self.search, self.search.core.switches.rest
-        unused = search.space.integer & np.isclose(relaxed, rest, atol=1e-6) & (request.x == rest)
-        lower, upper = np.where(unused, rest, [request.lower, request.upper])
-        return search.core.model(request._replace(lower=lower, upper=upper), search.context)
 
     def _solved(self, program: Program, engine: Engine, work: float, cutoff: float) -> Found:
         search, context = self.search, self.search.context

@@ -13,7 +13,6 @@ from evominlp.translate._jit.arrays import Vector
 class Skeleton(LinearStep):
     name = "skeleton"
     share: float = 0.7
-    need: float = 3.0  # times that, while there is no design
     greed: float = 3.0
     # The work of a step: fixed, for each entry of the Jacobian, and at most.
     least_work: float = 0.03
@@ -22,12 +21,10 @@ class Skeleton(LinearStep):
     patience: float = 1.0  # times that work; it grows while steps are cut short
     growth: float = 1.3
     stuck: float = 4.0  # in place of that, while not even a relaxation has been solved
-    engines: tuple[Engine, ...] = tuple(Engine)
     peers: float = 0.3  # a switch with this share of the greatest influence is an outermost one
 
     def prior(self) -> float:
-        need = 1.0 if self.search.context.archive.feasible else self.need
-        return LinearStep.prior(self) * self.search.favour * need
+        return LinearStep.prior(self) * self.search.favour
 
     def cost(self) -> float:
         return self._cost_of(max(self._length(), self.last_work))
@@ -44,13 +41,13 @@ class Skeleton(LinearStep):
         if self.last_work:
             style = self._draw_style()
             if search.relaxed is not None:  # HiGHS cannot be stopped in its first LP
-                engine = self._draw("engine", self.engines)
+                engine = self._draw("engine", list(Engine))
             x = pool.x[pool.choose(1, search.generator, self.greed)[0]] if len(pool) else x
             drawn = self._draw("structure", (False, True))
         if drawn and search.core.switches.binary.any():
             lower, upper = self._with_a_structure()
         plan = Plan(
-            x, lower, upper, np.ones(len(x), bool), style, engine, self._length() * engine.length
+            x, lower, upper, np.ones(len(x), bool), style, engine, self._length() * engine.value
         )
         reward, found = self._step(plan)
         search.relaxed = search.relaxed if found.relaxed is None else found.relaxed

@@ -19,7 +19,7 @@ class Subplant(LinearStep):
     lengthening: float = 0.08  # of the work that has been spent on its parent in vain
     greed: float = 1.5  # a power of a parent's rank, by which that work is weighed
     benefit_of_doubt: float = 0.15  # work
-    kicking: float = 0.5  # work in vain, after which half of the switches are turned at any price
+    superseded: float = 5.0  # work, as if in vain, for a parent that has been bettered
     in_vain: dict[float, float] = field(default_factory=dict)  # by a member's value in the pool
     first_size: float = 0.05  # the share of the decisions that is set free
     # What each choice adds to the logarithm of that. They adapt, so that most steps just finish.
@@ -38,14 +38,14 @@ class Subplant(LinearStep):
 
     def take_turn(self) -> float:
         search, space, accounts = self.search, self.search.space, self.search.context.accounts
-        began, generator = accounts.work, search.generator
+        began = accounts.work
         member, aim = self._next()
         x, value = search.pool.x[member].copy(), search.pool.keys[member][1]
         elastic = None if search.pool.is_feasible(member) else self._missed_rows(x)
         orders = Orders(search, x, elastic)
         kind, engine = (
             self._draw("kind", orders.kinds),
-            self._draw("engine", (Engine.DIVES, Engine.BRANCH_AND_CUT), (1.0, 4.0)),
+            self._draw("engine", list(Engine), (1.0, 4.0)),
         )
         # Whatever is on may be set free as well, so that it can make way for what is new.
         support = self._draw("support", (True, False))
@@ -60,11 +60,8 @@ class Subplant(LinearStep):
         free = search.core.switches.with_partners(free & space.integer, x) | ~space.integer
         ends = np.where(turned, space.lower + (x == space.lower), x)
         lower, upper = np.where(free & ~turned, space[:2], ends)
-        work = aim * engine.length
-        in_vain = self.in_vain.get(value, 0.0)
-        # A move that must gain at once cannot lead to a plant of another kind.
-        kicked = turned.any() and generator.random() < in_vain / (in_vain + self.kicking)
-        parent = None if kicked and elastic is None else np.array([member])
+        work = aim * engine.value
+        parent = np.array([member])
         plan = Plan(x, lower, upper, near, self._draw_style(), engine, work, parent, elastic)
         reward, found = self._step(plan)
 
@@ -75,9 +72,8 @@ class Subplant(LinearStep):
         if (change > 0 and size < len(ranks)) or (change < 0 and size > 2):
             for each in choices:
                 self.sizes[each] = self.sizes.get(each, 0.0) + change / len(choices)
-        # A parent that has been bettered is of no more interest.
-        bettered = parent is not None and search.pool.keys[member][1] == value and reward > 0
-        self.in_vain[value] = in_vain + spent + bettered * 10 * self.kicking
+        bettered = search.pool.keys[member][1] == value and reward > 0
+        self.in_vain[value] = self.in_vain.get(value, 0.0) + spent + bettered * self.superseded
         self.in_vain = {key: self.in_vain.get(key, 0.0) for _, key in search.pool.keys}
         return reward
 
