@@ -36,9 +36,8 @@ def settle(
     best, reward = context.record(x).part(slice(1)), 0.0
     if best.violation <= context.archive.tolerance or not len(search.pool):
         reward = search.offer(x[:1], best, parent)
-    if (
-        search.is_linear_in_reals and not context.problem.callbacks
-    ):  # so an LP is the whole of the solve, and far quicker
+    if search.is_linear_in_reals and not context.problem.callbacks:
+        # Then an LP is the whole of the solve, and far quicker.
         solved = _mended(search, x[0], rank)
         return reward + (0.0 if solved is None else _offer_solved(search, solved, parent))
     left = _SHARE * context.accounts.work - search.settled_work
