@@ -17,6 +17,9 @@ from evominlp.translate._jit.arrays import Matrix
 class Sample(Tactic):
     name = "sample"
     share: float = 1.0
+    # Of its random integers a start keeps one of these shares. The dive does better with the rest.
+    kept_shares: tuple[float, ...] = (0.0, 0.0, 0.1, 0.3, 1.0)
+
     least_profile: int = 200  # variables; so many are usually profiles, which random values tear
 
     def applies(self) -> bool:
@@ -27,7 +30,9 @@ class Sample(Tactic):
         x = sample_across_magnitudes(search.space, count, search.generator)
         if not len(search.integers) and x.shape[1] >= self.least_profile:
             x[::2] = self._levels(len(x[::2]))
-        priority = np.full((count, len(search.integers)), np.inf)  # a dive chooses them all
+        kept = search.generator.choice(self.kept_shares, (count, 1))
+        priority = search.random_priorities(count)
+        priority[priority >= kept] = np.inf
         reward, scores = search.refine(Starts(x, priority))
         search.context.confirm(scores, count)
         return reward

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from evominlp.metaheur._tactics.alternate import Alternate
 from evominlp.metaheur._tactics.anneal import Anneal
+from evominlp.metaheur._tactics.breed import Breed
 from evominlp.metaheur._tactics.cross import Cross
 from evominlp.metaheur._tactics.evolve import DifferentialEvolution, ParticleSwarm
 from evominlp.metaheur._tactics.extremes import Extremes
@@ -27,6 +28,7 @@ TACTICS: list[Callable[[SearchState], Tactic]] = [
     Sample,
     Flip,
     Shake,
+    Breed,
     DifferentialEvolution,
     ParticleSwarm,
     Cross,
